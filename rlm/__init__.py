@@ -9,7 +9,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from rlm._checks import (
+from rlm._core.errors import (
     CorrectionWarning,
     DegenerateSeriesError,
     ModelFitWarning,
@@ -18,9 +18,9 @@ from rlm._checks import (
     SparseLevelsWarning,
 )
 from rlm._version import __version__
-from rlm.estimators._boxes import box_sizes
-from rlm.estimators._result import Estimate
 from rlm.estimators.autocovariance import sample_autocovariance
+from rlm.estimators.boxes import box_sizes
+from rlm.estimators.columns import by_column
 from rlm.estimators.dfa import dfa
 from rlm.estimators.exact_local_whittle import exact_local_whittle
 from rlm.estimators.gph import gph
@@ -28,14 +28,16 @@ from rlm.estimators.latent import LatentFit, fit_latent, latent_autocorrelation
 from rlm.estimators.local_whittle import local_whittle
 from rlm.estimators.noise_local_whittle import noise_local_whittle
 from rlm.estimators.periodogram import periodogram
+from rlm.estimators.result import Estimate
 from rlm.estimators.whittle import whittle
 from rlm.processes import FARIMA, FGN, Discretized, GaussianProcess, PowerLaw, Process
 from rlm.quantizers import Quantizer, Rounding, Sign, Staircase, Transformation
 
 if TYPE_CHECKING:
     from rlm import bias, paper, plots, study, theory
+    from rlm.likelihood.bound import information_bound
     from rlm.reading import ReadingWarning, read_series
-    from rlm.report import Report, estimate
+    from rlm.report import Fit, Report, estimate, fit
     from rlm.study import monte_carlo
 
 __all__ = [
@@ -45,6 +47,7 @@ __all__ = [
     "DegenerateSeriesError",
     "Discretized",
     "Estimate",
+    "Fit",
     "GaussianProcess",
     "LatentFit",
     "ModelFitWarning",
@@ -63,11 +66,14 @@ __all__ = [
     "__version__",
     "bias",
     "box_sizes",
+    "by_column",
     "dfa",
     "estimate",
     "exact_local_whittle",
+    "fit",
     "fit_latent",
     "gph",
+    "information_bound",
     "latent_autocorrelation",
     "local_whittle",
     "monte_carlo",
@@ -85,9 +91,12 @@ __all__ = [
 # Loaded on first use, as most of these bring in pandas, matplotlib or joblib.
 _LAZY_MODULES = ("bias", "paper", "plots", "study", "theory")
 _LAZY_NAMES = {
+    "Fit": "report",
     "ReadingWarning": "reading",
     "Report": "report",
     "estimate": "report",
+    "fit": "report",
+    "information_bound": "likelihood.bound",
     "monte_carlo": "study",
     "read_series": "reading",
 }

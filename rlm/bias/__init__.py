@@ -1,9 +1,12 @@
 """What an estimator does on a process, by theory and with no simulation.
 
 The first-order prediction applies the estimator to the exact mean of the periodogram or of
-:math:`F^2`. The second-order term and the spread take the series to be Gaussian with the process's
-exact autocovariance. On a coarse grid, where the kurtosis is large, they are both too small: see
-`local_whittle_spread`. The estimators predicted are the plain ones, without ``quantizer=``.
+:math:`F^2`. The second-order term, and DFA's spread, take the series to be Gaussian with the
+process's exact autocovariance, so on a coarse grid they are too small. The estimators predicted
+are the plain ones, without ``quantizer=``.
+
+Every function takes a `process`, latent or discretized, and the length `n` of its series. `m`, `q`,
+`box_sizes` and `order` are those of the estimator, and a sequence for `m` or `q` gives an array.
 """
 
 from rlm.bias.dfa import dfa_spread, predicted_dfa

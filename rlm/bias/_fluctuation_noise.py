@@ -8,10 +8,10 @@ are not removed, so A is close to a short sum of terms uu', and the trace is the
 import numpy as np
 from scipy import fft
 
-from rlm._checks import Floats, Integers
-from rlm.estimators._fluctuation import squared_fluctuation
-from rlm.theory.expectations import _fluctuation_weights
-from rlm.theory.fluctuation import _sum_variance
+from rlm._core.checks import Floats, Integers
+from rlm.estimators.fluctuation import squared_fluctuation
+from rlm.theory.expectations import fluctuation_weights
+from rlm.theory.fluctuation import sum_variance
 
 _MODES = 16  # The k-th polynomial's share of the variance falls like k^(-4H-2).
 _NEIGHBOURS = 3  # Boxes further apart than this are as good as independent.
@@ -22,13 +22,13 @@ _RESOLUTION = 512  # Points enough to resolve a box.
 
 def means(gamma: Floats, sizes: Integers, order: int) -> Floats:
     """Return E F^2 at each size."""
-    return np.array([_fluctuation_weights(m, order) @ gamma[:m] for m in sizes.tolist()])
+    return np.array([fluctuation_weights(m, order) @ gamma[:m] for m in sizes.tolist()])
 
 
 def relative_variances(gamma: Floats, sizes: Integers, order: int) -> Floats:
     """Return Var F^2 / (E F^2)^2 at each size, for a series as long as `gamma`."""
     variances = np.empty(len(sizes))
-    sums = _sum_variance(gamma)
+    sums = sum_variance(gamma)
     for i, size in enumerate(sizes.tolist()):
         boxes, stride = len(gamma) // size, _stride(size)
         m, near = size // stride, min(boxes, _NEIGHBOURS + 1)
@@ -44,7 +44,7 @@ def relative_variances(gamma: Floats, sizes: Integers, order: int) -> Floats:
 
 def relative_covariances(gamma: Floats, sizes: Integers, order: int) -> Floats:
     """Return the matrix Cov(F^2(m), F^2(m')) / (E F^2(m) E F^2(m')), for rising sizes."""
-    n, sums = len(gamma), _sum_variance(gamma)
+    n, sums = len(gamma), sum_variance(gamma)
     covariances = np.zeros((len(sizes), len(sizes)))
     for i, size in enumerate(sizes.tolist()):
         stride = _stride(size)

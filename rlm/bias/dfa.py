@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import Floats, Integers
+from rlm._core import checks
+from rlm._core.checks import Floats, Integers
+from rlm._core.containers import MIN_LENGTH
 from rlm.bias import _fluctuation_noise
-from rlm.estimators import _boxes
-from rlm.estimators._input import MIN_LENGTH
+from rlm.estimators import boxes
 from rlm.processes import Process
 from rlm.processes.base import check_process
+from rlm.theory.expectations import MAX_ORDER
 
 
 class _Regression(NamedTuple):
@@ -34,31 +35,15 @@ def predicted_dfa(
 ) -> Any:
     r"""Return the Hurst exponent that `rlm.dfa` gives on average.
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized.
-    n : int
-        The length of the series.
-    q, box_sizes, order
-        As in `rlm.dfa`.
-    second_order : bool
-        Whether to allow for the noise in :math:`F^2`. The largest sizes have few boxes, so this
-        lowers the mean at any length, and most of all at small `q`.
-
-    Returns
-    -------
-    float or numpy.ndarray
-
-    Notes
-    -----
     The estimate is linear in :math:`\log F^2(m)`, so its mean is half the slope of
 
     .. math:: E \log F^2(m) \approx \log E\,F^2(m)
         - \tfrac12 \log\Big(1 + \frac{\operatorname{Var} F^2(m)}{(E\,F^2(m))^2}\Big)
 
     against :math:`\log m`. The first term is exact. The second takes :math:`F^2` to be
-    log-normal, with the variance that it has for a Gaussian series.
+    log-normal, with the variance that it has for a Gaussian series, and is left out if
+    `second_order` is false. The largest sizes have few boxes, so it lowers the mean at any length,
+    and most of all at small `q`.
 
     Examples
     --------
@@ -71,7 +56,7 @@ def predicted_dfa(
     logs = np.log(_fluctuation_noise.means(correlations, sizes, order))
     if second_order:
         logs -= np.log1p(_fluctuation_noise.relative_variances(correlations, sizes, order)) / 2
-    return _checks.unwrap(np.asarray(weights @ logs))
+    return checks.unwrap(np.asarray(weights @ logs))
 
 
 def dfa_spread(
@@ -84,28 +69,13 @@ def dfa_spread(
 ) -> Any:
     r"""Return the standard deviation of one DFA estimate.
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized.
-    n : int
-        The length of the series.
-    q, box_sizes, order
-        As in `rlm.dfa`.
-
-    Returns
-    -------
-    float or numpy.ndarray
-
-    Notes
-    -----
     Under the approximations of `predicted_dfa`,
 
     .. math:: \operatorname{Cov}\big(\log F^2(m), \log F^2(m')\big) \approx \log\Big(1 +
         \frac{\operatorname{Cov}(F^2(m), F^2(m'))}{E\,F^2(m)\;E\,F^2(m')}\Big),
 
     and the slope is a fixed combination of these logarithms. On a coarse grid under strong memory
-    the true spread is larger, as it is for `local_whittle_spread`.
+    the true spread is larger, by up to a fifth on the paper's designs.
 
     Examples
     --------
@@ -115,16 +85,16 @@ def dfa_spread(
     """
     correlations, sizes, order, weights = _regression(process, n, q, box_sizes, order)
     covariances = np.log1p(_fluctuation_noise.relative_covariances(correlations, sizes, order))
-    return _checks.unwrap(np.asarray(np.sqrt((weights @ covariances * weights).sum(axis=-1))))
+    return checks.unwrap(np.asarray(np.sqrt((weights @ covariances * weights).sum(axis=-1))))
 
 
 def _regression(
     process: Process, n: int, q: ArrayLike, box_sizes: ArrayLike | None, order: int
 ) -> _Regression:
-    n = _checks.integer("n", n, MIN_LENGTH)
-    order = _checks.integer("order", order, 1, _boxes.MAX_ORDER)
-    sizes = _boxes.checked_sizes(box_sizes, n, order)
-    counts, shown = _boxes.fitted_counts(q, len(sizes))
+    n = checks.integer("n", n, MIN_LENGTH)
+    order = checks.integer("order", order, 1, MAX_ORDER)
+    sizes = boxes.checked_sizes(box_sizes, n, order)
+    counts, shown = boxes.fitted_counts(q, len(sizes))
     sizes = sizes[-counts.max() :]
     weights = np.zeros((len(counts), len(sizes)))
     for row, count in zip(weights, counts, strict=True):

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rlm import _checks
-from rlm._checks import Floats
+from rlm._core import checks
+from rlm._core.checks import Floats
+from rlm._core.containers import MIN_LENGTH
 from rlm.bias.dfa import dfa_spread, predicted_dfa
 from rlm.bias.local_whittle import _LEAST_BANDWIDTH, local_whittle_spread, predicted_local_whittle
-from rlm.estimators._boxes import box_sizes
-from rlm.estimators._input import MIN_LENGTH, bandwidths
+from rlm.estimators.bandwidth import bandwidths
+from rlm.estimators.boxes import box_sizes
 from rlm.processes import Discretized, Process
 
 if TYPE_CHECKING:
@@ -41,15 +42,17 @@ class Tradeoff:
     rounding_bias : numpy.ndarray
         The mean less the mean on the latent series: the part that the quantizer causes.
 
-    Notes
-    -----
-    .. math:: \text{rmse}^2 = \text{bias}^2 + \text{spread}^2
-
     Examples
     --------
     >>> import rlm
     >>> rlm.bias.local_whittle_tradeoff(rlm.Discretized(rlm.FGN(0.85), rlm.Sign()), 2**14)
     <Tradeoff: least rmse 0.039 at m = 362, with bias -0.028 and spread 0.027>
+    >>> seen = rlm.Discretized(rlm.FGN(0.85), rlm.Rounding.from_chi(0.1))
+    >>> tradeoff = rlm.bias.local_whittle_tradeoff(seen, 2**14)
+    >>> tradeoff.largest_within(0.02), tradeoff.largest_within(0.001)
+    (35, None)
+    >>> tradeoff.to_frame().columns.tolist()
+    ['mean', 'bias', 'rounding_bias', 'spread', 'rmse']
     """
 
     parameter: str
@@ -72,33 +75,15 @@ class Tradeoff:
     def largest_within(self, tolerance: float) -> Any:
         """Return the largest setting up to which the rounding bias stays within a tolerance.
 
-        Returns
-        -------
-        int, float or None
-            None if even the smallest setting exceeds it: only a longer series, or the
-            correction, will do.
-
-        Examples
-        --------
-        >>> import rlm
-        >>> seen = rlm.Discretized(rlm.FGN(0.85), rlm.Rounding.from_chi(0.1))
-        >>> tradeoff = rlm.bias.local_whittle_tradeoff(seen, 2**14)
-        >>> tradeoff.largest_within(0.02), tradeoff.largest_within(0.001)
-        (35, None)
+        It is None if even the smallest exceeds it: only a longer series, or the correction, will
+        do.
         """
-        within = np.abs(self.rounding_bias) <= _checks.real("tolerance", tolerance, 0)
+        within = np.abs(self.rounding_bias) <= checks.real("tolerance", tolerance, 0)
         count = int(np.logical_and.accumulate(within).sum())
         return self.settings[count - 1].item() if count else None
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the predictions as a table, indexed by the setting.
-
-        Examples
-        --------
-        >>> import rlm
-        >>> rlm.bias.local_whittle_tradeoff(rlm.FGN(0.7), 1024).to_frame().columns.tolist()
-        ['mean', 'bias', 'rounding_bias', 'spread', 'rmse']
-        """
+        """Return the predictions as a table, indexed by the setting."""
         import pandas as pd
 
         names = "mean", "bias", "rounding_bias", "spread", "rmse"
@@ -115,19 +100,8 @@ class Tradeoff:
 
 
 def local_whittle_tradeoff(process: Process, n: int, m: ArrayLike | None = None) -> Tradeoff:
-    r"""Predict the error of local Whittle over a range of bandwidths.
+    r"""Predict the error of local Whittle at each `m`: by default, eight to an octave from 8 up.
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized.
-    n : int
-        The length of the series.
-    m : sequence of int, optional
-        By default, eight to an octave from 8 to ``n // 2``.
-
-    Notes
-    -----
     If the second term of the spectrum has order :math:`b`, the mean square error behaves like
 
     .. math:: c\,(m/n)^{2b} + \frac{1}{4m},
@@ -143,7 +117,7 @@ def local_whittle_tradeoff(process: Process, n: int, m: ArrayLike | None = None)
     >>> [rlm.bias.local_whittle_tradeoff(p, 2**14).best for p in (seen.latent, seen)]
     [2233, 215]
     """
-    n = _checks.integer("n", n, MIN_LENGTH)
+    n = checks.integer("n", n, MIN_LENGTH)
     if m is None:
         steps = np.arange(_PER_OCTAVE * math.log2(n // 2 / _LEAST_BANDWIDTH))
         m = np.append(np.rint(_LEAST_BANDWIDTH * 2 ** (steps / _PER_OCTAVE)), n // 2)
@@ -154,23 +128,9 @@ def local_whittle_tradeoff(process: Process, n: int, m: ArrayLike | None = None)
 def dfa_tradeoff(process: Process, n: int, q: ArrayLike | None = None) -> Tradeoff:
     r"""Predict the error of first-order DFA over a range of shares of the box sizes.
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized.
-    n : int
-        The length of the series.
-    q : sequence of float, optional
-        By default, one for each count of box sizes from 8, an octave, to all of them.
-
-    Notes
-    -----
-    Of :math:`K` box sizes, :math:`q` fits the largest
-
-    .. math:: \lceil qK \rceil.
-
-    A smaller :math:`q` cuts the rounding bias, but adds to the spread and to the bias from taking
-    the logarithm of an average over few boxes.
+    By default there is one `q` for each count of box sizes from 8, an octave, to all of them. A
+    smaller :math:`q` cuts the rounding bias, but adds to the spread and to the bias from taking the
+    logarithm of an average over few boxes.
 
     Examples
     --------
@@ -182,7 +142,7 @@ def dfa_tradeoff(process: Process, n: int, q: ArrayLike | None = None) -> Tradeo
     if q is None:
         count = len(box_sizes(n))
         q = np.arange(min(_PER_OCTAVE, count - 1), count + 1) / count
-    settings = np.unique(_checks.sequence("q", q))
+    settings = np.unique(checks.sequence("q", q))
     return _tradeoff("q", process, n, settings, predicted_dfa, dfa_spread)
 
 

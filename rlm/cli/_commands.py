@@ -7,41 +7,29 @@ import os
 import sys
 import warnings
 from pathlib import Path
-from typing import Any
 
 import rlm
-from rlm._files import whole_file
-from rlm.report import Report
-from rlm.report._display import paragraph, printable
-from rlm.report._grid import step_on
-from rlm.report._report import NOTICEABLE
+from rlm._core.files import whole_file
+from rlm.cli import _analyses, _columns
+from rlm.cli._reading import read
+from rlm.report.summary import paragraph, printable
 
 _PICTURES = ("png", "pdf", "svg", "jpg", "jpeg", "tif", "tiff", "webp")
-_DIFFERENCED = (
-    "the correction takes the changes to have been rounded. If it was the levels that were "
-    "rounded, their noise fades at low frequencies, and --no-correction is nearer the truth"
-)
 
 
 def estimate(arguments: argparse.Namespace) -> None:
-    """Read a series, analyse it, and print the report."""
-    if arguments.file == "-" and (sys.stdin is None or sys.stdin.isatty()):
-        raise ValueError("- reads standard input, but nothing is piped in")
-    with contextlib.ExitStack() as stack:
-        # Open the picture first, so that a bad path fails before a long analysis.
-        kind = None if arguments.plot is None else _picture_kind(arguments.plot, arguments.file)
-        picture = kind and stack.enter_context(whole_file(arguments.plot))
-        report, notes = _analyse(arguments)
-        if picture:
-            report.plot().savefig(picture, format=kind)
+    """Read a series, estimate H without a model, and print the report."""
+    _one_series(arguments, _analyses.estimate, keep_gaps=False)
 
-    if arguments.json:
-        fields = report.to_dict()
-        fields["flags"] = ["reading"] * len(notes) + fields["flags"]
-        fields["warnings"] = notes + fields["warnings"]
-        print(json.dumps(fields, indent=2, allow_nan=False))
-    else:
-        print(report, *(paragraph("Note", note) for note in notes), sep="\n\n")
+
+def fit(arguments: argparse.Namespace) -> None:
+    """Read a record and print its fit, or a row for each record of the file."""
+    if not arguments.all_columns:
+        return _one_series(arguments, _analyses.fit, keep_gaps=True)
+    if arguments.plot is not None:
+        raise ValueError("--plot draws one series: give --column in place of --all-columns")
+    rows = _columns.fit_each(read(arguments, keep_gaps=True), arguments)
+    print(_json(rows) if arguments.json else _columns.table(rows))
 
 
 def reproduce(arguments: argparse.Namespace) -> None:
@@ -58,42 +46,23 @@ def reproduce(arguments: argparse.Namespace) -> None:
     print(*paths, sep="\n")
 
 
-def _analyse(arguments: argparse.Namespace) -> tuple[Report, list[str]]:
-    """The report, and the notes on how its series was obtained."""
-    piped = arguments.file == "-"
-    with warnings.catch_warnings(record=True, action="always", category=rlm.RlmWarning) as caught:
-        try:
-            series = rlm.read_series(
-                sys.stdin.buffer if piped else arguments.file,
-                arguments.column,
-                missing=arguments.missing,
-                longest_run=arguments.longest_run,
-                decimal=arguments.decimal,
-                separator=arguments.separator,
-                encoding=arguments.encoding,
-                sheet=arguments.sheet,
-            )
-        except ValueError as error:
-            raise ValueError(f"{'standard input' if piped else arguments.file}: {error}") from error
-    notes = [str(item.message) for item in caught if issubclass(item.category, rlm.RlmWarning)]
+def _one_series(arguments: argparse.Namespace, how: _analyses.Analysis, keep_gaps: bool) -> None:
+    with contextlib.ExitStack() as stack:
+        # Open the picture first, so that a bad path fails before a long analysis.
+        kind = None if arguments.plot is None else _picture_kind(arguments.plot, arguments.file)
+        picture = kind and stack.enter_context(whole_file(arguments.plot))
+        (record,) = read(arguments, keep_gaps)
+        report, notes = _analyses.run(how, record, arguments)
+        if picture:
+            report.plot().savefig(picture, format=kind)
+    if arguments.json:
+        print(_json(_analyses.fields(report, notes)))
+    else:
+        print(report, *(paragraph("Note", note) for note in notes), sep="\n\n")
 
-    if series.name is None and not piped:
-        series.name = Path(arguments.file).name
-    if arguments.difference:
-        series = series.diff().iloc[1:].rename(f"the changes in {series.name or 'a series'}")
-    quantizer: Any = None if arguments.no_correction else rlm.Sign() if arguments.sign else "auto"
-    if arguments.step and len(series):
-        quantizer = step_on(series.to_numpy(), arguments.step)
-    # The report carries its own warnings.
-    with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
-        try:
-            report = rlm.estimate(series, quantizer, m=arguments.bandwidth)
-        except ValueError as error:
-            # What the reader left out is often why too little remains.
-            raise ValueError("; ".join([str(error), *notes])) from error
-    if arguments.difference and abs(report.hurst - report.uncorrected) >= NOTICEABLE:
-        notes.append(_DIFFERENCED)
-    return report, [f"{note[0].upper()}{note[1:]}." for note in notes]
+
+def _json(fields: object) -> str:
+    return json.dumps(fields, indent=2, allow_nan=False)
 
 
 def _picture_kind(path: str, source: str) -> str:

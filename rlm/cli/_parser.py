@@ -2,9 +2,11 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from rlm._version import __version__
+from rlm.cli._reading import add_reading
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,6 +26,7 @@ def parser() -> argparse.ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary, add_arguments in [
         ("estimate", "estimate the Hurst exponent of a series, corrected for rounding", _estimate),
+        ("fit", "fit long memory to a record with rounding, seasons, a trend or gaps", _fit),
         ("reproduce", "write the figures and tables of La Spada and Lillo (2014)", _reproduce),
     ]:
         description = f"{summary[0].upper()}{summary[1:]}."
@@ -32,38 +35,44 @@ def parser() -> argparse.ArgumentParser:
 
 
 def _estimate(command: argparse.ArgumentParser) -> None:
-    command.add_argument(
-        "file",
-        metavar="FILE",
-        help="CSV or other text, xlsx, Parquet or npy, compressed or not; - for standard input",
-    )
-    add = command.add_argument_group("reading").add_argument
-    add("--column", metavar="NAME", help="the column's name, or its number counting from 1")
-    add(
-        "--missing",
-        metavar="CODE",
-        action="append",
-        default=[],
-        help="a code that stands for a missing value, such as -9999; may be repeated",
-    )
-    add("--longest-run", action="store_true", help="take the longest stretch without a gap")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
-    add("--separator", metavar="CHAR", help="the character between fields, or tab or space")
-    add("--encoding", metavar="NAME", help="the code page, such as cp1251")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add = _analysis(command, all_columns=False)
+    add("--bandwidth", metavar="M", type=int, help="frequencies to fit (default: n^0.65)")
 
+
+def _fit(command: argparse.ArgumentParser) -> None:
+    add = _analysis(command, all_columns=True)
+    add("--log", action="store_true", help="model the logarithm; for prices, with --difference")
+    add(
+        "--season",
+        metavar="P",
+        type=_season,
+        action="append",
+        help="a period in steps, or year, week, day or none; may be repeated (default: found)",
+    )
+    add("--trend", metavar="DEGREE", type=int, default=1, help="0 for none (default: 1, a line)")
+    laws = ["auto", "gaussian", "any"]
+    add("--marginal", choices=laws, default="auto", help="with any, only the values' order counts")
+    add("--model", choices=["farima", "fgn"], default="farima", help="(default: farima)")
+    add("--order", metavar=("P", "Q"), nargs=2, type=int, help="AR and MA (default: averaged)")
+    add("--seed", metavar="N", type=int, default=0, help="for a coarse record (default: 0)")
+    add("--jobs", metavar="N", type=int, default=-1, help="for --all-columns (default: one a core)")
+
+
+def _analysis(command: argparse.ArgumentParser, all_columns: bool) -> Callable[..., Any]:
+    """Add the options that `estimate` and `fit` share, and return the way to add more."""
+    add_reading(command, all_columns)
     analysis = command.add_argument_group("analysis (by default the grid is found from the values)")
     add = analysis.add_mutually_exclusive_group().add_argument
     add("--step", metavar="S", type=_step, help="the step of the grid, such as 0.1 or 1/128")
     add("--sign", action="store_true", help="the series has two values, in any coding")
     add("--no-correction", action="store_true", help="treat the series as unrounded")
     add = analysis.add_argument
-    add("--difference", action="store_true", help="analyse the changes from row to row")
-    add("--bandwidth", metavar="M", type=int, help="frequencies to fit (default: n^0.65)")
+    add("--difference", action="store_true", help="the file holds levels: analyse their changes")
 
     add = command.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print one JSON object instead of text")
+    add("--json", action="store_true", help="print JSON instead of text")
     add("--plot", metavar="OUT", help="also draw the diagnostics, as .png, .pdf or .svg")
+    return analysis.add_argument
 
 
 def _reproduce(command: argparse.ArgumentParser) -> None:
@@ -83,3 +92,7 @@ def _step(text: str) -> float:
     if not 0 < step < float("inf"):
         raise argparse.ArgumentTypeError(f"must be a positive number or fraction, not {text!r}")
     return step
+
+
+def _season(text: str) -> float | str:
+    return text.lower() if text.lower() in ("year", "week", "day", "none") else _step(text)

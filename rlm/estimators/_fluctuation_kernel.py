@@ -7,7 +7,6 @@ piece, and the pieces are joined by a formula that only adds squares.
 """
 
 import math
-from collections.abc import Callable
 
 import numba
 import numpy as np
@@ -22,7 +21,15 @@ _CENTRE = _BLOCK / 2  # time is counted from here, which keeps the sum of t y sm
 _EPSILON = 2.0**-52
 _TOLERANCE = 2e-9
 
+# One read-only signature serves writable arrays too, so nothing is compiled twice.
+SIGNATURE = (
+    numba.types.Array(numba.float64, 2, "C", readonly=True),
+    numba.types.Array(numba.int64, 1, "C", readonly=True),
+)
+_inlined = register_jitable(error_model="numpy", forceinline=True)
 
+
+@_inlined
 def _accumulate(block: _Array, sums: _Array) -> tuple[float, float, float]:
     """Fill the prefix sums of y, t y and y^2; return the chord's slope, y's end and sum(dy^2)."""
     # Any slope near the mean will do, but a sum in four lanes is not held up by its own latency.
@@ -50,11 +57,13 @@ def _accumulate(block: _Array, sums: _Array) -> tuple[float, float, float]:
     return chord, y, roughness
 
 
+@_inlined
 def _spread(points: float) -> float:
     """Return the sum of squared deviations of consecutive integers from their mean."""
     return points * (points * points - 1.0) * (1.0 / 12.0)
 
 
+@_inlined
 def _fit(sums: _Array, start: int, stop: int) -> _Line:
     """Fit a line to the profile on the points from start up to stop of the current block."""
     points = float(stop - start)
@@ -65,6 +74,7 @@ def _fit(sums: _Array, start: int, stop: int) -> _Line:
     return points, mean, slope, sums[2, stop] - sums[2, start] - mean * total - slope * moment
 
 
+@_inlined
 def _join(left: _Line, right: _Line) -> _Line:
     """Fit a line to two adjacent pieces, given the fit to each.
 
@@ -79,6 +89,7 @@ def _join(left: _Line, right: _Line) -> _Line:
     return points, left[1] + 0.5 * right[0] * between, slope, left[3] + right[3] + gain
 
 
+@_inlined
 def _whole_boxes(sums: _Array, start: int, length: int, size: int) -> tuple[float, int]:
     """Return the residual of the boxes that fit between start and length, and where they end."""
     levels = tilts = 0.0
@@ -98,6 +109,7 @@ def _whole_boxes(sums: _Array, start: int, length: int, size: int) -> tuple[floa
     return squares - levels / size - tilts / _spread(float(size)), int(np.int64(edge))
 
 
+@_inlined
 def _one_series(series: _Array, sizes: NDArray[np.int64], result: _Array) -> None:
     sums = np.zeros((3, _BLOCK + 1))
     unfinished = np.zeros((len(sizes), 4))  # for each size, the line of the box still open
@@ -135,26 +147,9 @@ def _one_series(series: _Array, sizes: NDArray[np.int64], result: _Array) -> Non
         result[j] = result[j] / (len(series) // sizes[j] * sizes[j]) if trusted else np.nan
 
 
-def _all_series(rows: _Array, sizes: NDArray[np.int64]) -> _Array:
+def all_series(rows: _Array, sizes: NDArray[np.int64]) -> _Array:
     """Return F^2(m) for each row and size, or NaN where rounding may have cost a billionth."""
     result = np.empty((len(rows), len(sizes)))
     for i in range(len(rows)):
         _one_series(rows[i], sizes, result[i])
     return result
-
-
-def compile_kernel() -> Callable[[_Array, NDArray[np.int64]], _Array]:
-    """Return the compiled kernel, from numba's cache on disk if it is there."""
-    for helper in (_accumulate, _spread, _fit, _join, _whole_boxes, _one_series):
-        register_jitable(error_model="numpy", forceinline=True)(helper)
-    # One read-only signature serves writable arrays too, so nothing is compiled twice.
-    signature = (
-        numba.types.Array(numba.float64, 2, "C", readonly=True),
-        numba.types.Array(numba.int64, 1, "C", readonly=True),
-    )
-    kernel: Callable[[_Array, NDArray[np.int64]], _Array]
-    try:
-        kernel = numba.njit(signature, nogil=True, cache=True)(_all_series)
-    except (RuntimeError, OSError):  # there is no folder, or no room, for the cache
-        kernel = numba.njit(signature, nogil=True)(_all_series)
-    return kernel

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import functools
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import DegenerateSeriesError, Floats, Integers
-from rlm.estimators import _boxes, _calibration
-from rlm.estimators._fluctuation import squared_fluctuation
-from rlm.estimators._input import Batch, as_batch
-from rlm.estimators._levels import check_correctable, read_levels
-from rlm.estimators._marginal import Marginal, fit_marginal, warn_if_sparse
-from rlm.estimators._remainder import remainder_autocovariance
-from rlm.estimators._result import Estimate, warn_if_not_stationary
+from rlm._core import checks
+from rlm._core.checks import Floats, Integers
+from rlm._core.containers import Batch, Layout, as_batch
+from rlm._core.errors import CorrectionWarning, DegenerateSeriesError, Finding
+from rlm.correction import calibration
+from rlm.correction.marginal import Marginal, sparse
+from rlm.correction.record import Record, check_correctable, read_record
+from rlm.estimators import boxes
+from rlm.estimators.fluctuation import squared_fluctuation
+from rlm.estimators.result import Estimate, announced, estimate_of
 from rlm.quantizers import Quantizer
-from rlm.theory.expectations import _fluctuation_weights
+from rlm.theory.expectations import MAX_ORDER, fluctuation_weights
 
 # A fluctuation this far below the largest one is the rounding error of an exact zero.
-_NO_FLUCTUATION = 1e-26
+NO_FLUCTUATION = 1e-26
 _FRAGILE_SHARE = 0.08
 
 
@@ -48,14 +50,8 @@ def dfa(
         From ``order + 2`` to ``n``. The default is :func:`rlm.box_sizes`.
     order : int
         The degree of the polynomial removed from each box.
-    quantizer : Quantizer, optional
-        The rounding, sign or staircase that produced `x`. Giving it removes its bias.
-    axis : int
-        The axis of time.
-
-    Returns
-    -------
-    Estimate
+    quantizer, axis
+        As for :func:`rlm.local_whittle`.
 
     Notes
     -----
@@ -81,28 +77,25 @@ def dfa(
     (0.78, 0.86)
     """
     batch = as_batch(x, axis)
-    order = _checks.integer("order", order, 1, _boxes.MAX_ORDER)
-    sizes = _boxes.checked_sizes(box_sizes, batch.n, order)
-    counts, shown = _boxes.fitted_counts(q, len(sizes))
-    marginals: list[Marginal | None] = [None] * len(batch.rows)
-    if quantizer is None:
+    checked = None if quantizer is None else check_correctable(quantizer)
+    order = checks.integer("order", order, 1, MAX_ORDER)
+    sizes = boxes.checked_sizes(box_sizes, batch.n, order)
+    counts, shown = boxes.fitted_counts(q, len(sizes))
+    marginals: Sequence[Marginal | None] = [None] * len(batch.rows)
+    findings = []
+    if checked is None:
         squares, units = _plain(batch, sizes, order, counts.max()), batch.units
     else:
-        fits, units = _corrected(batch, sizes, order, counts.max(), check_correctable(quantizer))
-        squares, marginals = np.array([fit.squares for fit in fits]), [f.marginal for f in fits]
-    hurst = np.transpose([_boxes.slope(squares[:, -k:], sizes[-k:]) for k in counts])
-    warn_if_not_stationary(hurst, batch.layout)
+        fits = batch.each(lambda row: _fit(read_record(row, checked), sizes, order, counts.max()))
+        marginals, *columns = zip(*fits, strict=True)
+        squares, units, shares = map(np.array, columns)
+        findings = sparse(marginals, batch.layout) + _drowned(shares, batch.layout)
+    hurst = np.transpose([boxes.slope(squares[:, -k:], sizes[-k:]) for k in counts])
     fluctuation = np.sqrt(np.where(squares >= 0, squares, np.nan)) * units[:, None]
-    return Estimate(
-        method="DFA",
-        n=batch.n,
-        q=shown,
-        quantizer=quantizer,
-        box_sizes=sizes.copy(),
-        fluctuation=batch.layout.wrap(fluctuation, sizes),
-        _hurst=hurst,
-        _error=functools.partial(_errors, hurst, marginals, batch.n, sizes, counts, order),
-        _layout=batch.layout,
+    error = functools.partial(_errors, hurst, marginals, batch.n, sizes, counts, order)
+    curve = {"box_sizes": sizes.copy(), "fluctuation": batch.layout.wrap(fluctuation, sizes)}
+    return announced(
+        estimate_of(batch, "DFA", hurst, error, findings, q=shown, quantizer=quantizer, **curve)
     )
 
 
@@ -111,29 +104,24 @@ def _plain(batch: Batch, sizes: Integers, order: int, fitted: int) -> Floats:
     for part, block in batch.blocks():
         squares[part] = squared_fluctuation(block, sizes, order)
     batch.refuse(
-        squares[:, -fitted:] <= _NO_FLUCTUATION * sizes[-fitted:].astype(float) ** 2,
+        squares[:, -fitted:] <= NO_FLUCTUATION * sizes[-fitted:].astype(float) ** 2,
         "has no fluctuation at some box size: within every box it is flat or an exact polynomial",
     )
     return squares
 
 
-class _Fit(NamedTuple):
-    marginal: Marginal | None
-    squares: Floats
-    least_share: float
-    """The smallest part of F^2, over the fitted sizes, that the latent series accounts for."""
+def fluctuations(record: Record, sizes: Integers, order: int) -> tuple[Floats, Floats]:
+    """Return F^2 of a record, and what is left of it once the remainder's is taken off."""
+    observed = squared_fluctuation(record.centred[None], sizes, order)[0]
+    weights = _weights(tuple(sizes.tolist()), order, len(record.remainder))
+    return observed, observed - weights @ record.remainder
 
 
 def _fit(
-    values: Floats, quantizer: Quantizer | None, sizes: Integers, order: int, fitted: int
-) -> _Fit:
-    """Return F^2 of one series of standard levels, less the remainder's."""
-    centred = values - values.mean()
-    marginal = None if quantizer is None else fit_marginal(values, quantizer)
-    squares = observed = squared_fluctuation(centred[None], sizes, order)[0]
-    if marginal is not None:
-        remainder = remainder_autocovariance(centred, marginal.law)
-        squares = observed - _weights(tuple(sizes.tolist()), order, len(remainder)) @ remainder
+    record: Record, sizes: Integers, order: int, fitted: int
+) -> tuple[Marginal, Floats, float, float]:
+    """Return the marginal, the latent F^2, its unit, and its least share at a fitted size."""
+    observed, squares = fluctuations(record, sizes, order)
     exhausted = squares[-fitted:] <= 0
     if exhausted.any():
         raise DegenerateSeriesError(
@@ -141,7 +129,8 @@ def _fit(
             f"{sizes[-fitted:][exhausted][-1]}, where rounding noise accounts for all of it; "
             "use local_whittle, or leave such sizes out with q or box_sizes"
         )
-    return _Fit(marginal, squares, float((squares[-fitted:] / observed[-fitted:]).min()))
+    share = float((squares[-fitted:] / observed[-fitted:]).min())
+    return record.marginal, squares, record.unit, share
 
 
 @functools.lru_cache(maxsize=4)
@@ -149,50 +138,43 @@ def _weights(sizes: tuple[int, ...], order: int, lags: int) -> Floats:
     """Return the matrix that takes the first autocovariances to E F^2 at each size."""
     matrix = np.zeros((len(sizes), lags))
     for row, m in zip(matrix, sizes, strict=True):
-        row[:m] = _fluctuation_weights(m, order)[:lags]
+        row[:m] = fluctuation_weights(m, order)[:lags]
     return matrix
 
 
-def _corrected(
-    batch: Batch, sizes: Integers, order: int, fitted: int, quantizer: Quantizer
-) -> tuple[list[_Fit], Floats]:
-    def fit_row(row: Floats) -> tuple[_Fit, float]:
-        levels = read_levels(row, quantizer)
-        return _fit(levels.values, levels.quantizer, sizes, order, fitted), levels.unit
-
-    fits, units = zip(*batch.each(fit_row), strict=True)
-    warn_if_sparse([fit.marginal for fit in fits], batch.layout)
-    shares = np.array([fit.least_share for fit in fits])
-    if shares.min() < _FRAGILE_SHARE:
-        _checks.warn(
-            f"at some box sizes rounding noise is {1 - shares.min():.0%} of the fluctuation of "
-            f"{batch.layout.name(int(shares.argmin()))}, so the corrected estimate is fragile. "
-            "Compare it with local_whittle.",
-            _checks.CorrectionWarning,
-        )
-    return list(fits), np.array(units)
+def _drowned(shares: Floats, layout: Layout) -> list[Finding]:
+    sentence = (
+        f"at some box sizes rounding noise is {1 - shares.min():.0%} of the fluctuation of "
+        f"{layout.name(int(shares.argmin()))}, so the corrected estimate is fragile. "
+        "Compare it with local_whittle."
+    )
+    return [Finding("noise", sentence, CorrectionWarning)] if shares.min() < _FRAGILE_SHARE else []
 
 
 def _errors(
     hurst: Floats,
-    marginals: list[Marginal | None],
+    marginals: Sequence[Marginal | None],
     n: int,
     sizes: Integers,
     counts: Integers,
     order: int,
 ) -> Floats:
-    errors = np.empty_like(hurst)
+    # Unlike a ratio of errors, this spread must be simulated at the series' own length.
+    errors, count = np.empty_like(hurst), 400 if n <= 2**11 else 240 if n <= 2**20 else 50
     for (row, column), value in np.ndenumerate(hurst):
-        node = _calibration.nearest_node(float(value), n, marginals[row])
+        node = replace(calibration.nearest_node(float(value), n, marginals[row]), count=count)
         fitted = tuple(sizes[-counts[column] :].tolist())
-        errors[row, column] = _calibration.spread(_simulated, node, fitted, order)
+        errors[row, column] = calibration.spread(_simulated, node, fitted, order)
     return errors
 
 
-def _simulated(
-    values: Floats, node: _calibration.Node, fitted: tuple[int, ...], order: int
-) -> float:
+def _simulated(node: calibration.Node, fitted: tuple[int, ...], order: int) -> Floats:
     sizes = np.array(fitted)
-    return float(
-        _boxes.slope(_fit(values, node.quantizer, sizes, order, len(sizes)).squares, sizes)
-    )
+    measure = functools.partial(squared_fluctuation, sizes=sizes, order=order)
+    if node.marginal is None:
+        squares = np.vstack([*map(measure, calibration.latent_blocks(node))])
+    else:
+        replicates = calibration.replicate(node, measure)
+        remainders = replicates.remainders()
+        squares = replicates.measured - remainders @ _weights(fitted, order, remainders.shape[1]).T
+    return boxes.slope(np.where(squares > 0, squares, np.nan), sizes)

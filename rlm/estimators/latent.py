@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import DegenerateSeriesError, Floats
-from rlm.estimators._input import as_batch
-from rlm.estimators._levels import check_correctable, read_levels
-from rlm.estimators._marginal import Marginal, fit_marginal, warn_if_sparse
-from rlm.estimators._remainder import invert, observed_autocorrelation
+from rlm._core import checks
+from rlm._core.checks import Floats
+from rlm._core.containers import as_batch
+from rlm._core.errors import DegenerateSeriesError, announce
+from rlm.correction.marginal import Marginal, sparse
+from rlm.correction.record import check_correctable, read_record
+from rlm.correction.remainder import latent_correlation, observed_autocovariance
 from rlm.quantizers import Quantizer, Rounding, Staircase
 
 
@@ -45,18 +46,9 @@ class LatentFit:
 def fit_latent(x: ArrayLike, quantizer: Quantizer, *, axis: int = -1) -> LatentFit:
     r"""Fit the latent mean and variance to the counts of the observed levels.
 
-    Parameters
-    ----------
-    x : array_like
-        A quantized series, or a batch of them.
-    quantizer : Quantizer
-        The rounding, sign or staircase that produced `x`.
-    axis : int
-        The axis of time.
-
-    Notes
-    -----
-    With :math:`n_i` points in the cell :math:`[t_i, t_{i+1})`, the fit maximizes
+    `x` is a series or a batch, with time along `axis`, and `quantizer` is the rounding, sign or
+    staircase that produced it. With :math:`n_i` points in the cell :math:`[t_i, t_{i+1})`, the fit
+    maximizes
 
     .. math:: \sum_i n_i \log\Big[\Phi\Big(\frac{t_{i+1} - \mu}{\sqrt D}\Big)
         - \Phi\Big(\frac{t_i - \mu}{\sqrt D}\Big)\Big].
@@ -81,18 +73,18 @@ def fit_latent(x: ArrayLike, quantizer: Quantizer, *, axis: int = -1) -> LatentF
     )
 
     def fit_row(row: Floats) -> tuple[Marginal, float, float]:
-        levels = read_levels(row, quantizer)
-        marginal = fit_marginal(levels.values, levels.quantizer)
+        record = read_record(row, quantizer)
+        marginal = record.marginal
         if has_scale and marginal.two_valued:
             raise DegenerateSeriesError(
                 "only two levels occur, which leaves the latent variance unknown; "
                 "Sign() gives the mean in standard deviations from their threshold"
             )
-        mean = levels.latent_origin + levels.latent_unit * marginal.mean
-        return marginal, mean, levels.latent_unit * marginal.deviation
+        mean = record.latent_origin + record.latent_unit * marginal.mean
+        return marginal, mean, record.latent_unit * marginal.deviation
 
     marginals, means, deviations = zip(*batch.each(fit_row), strict=True)
-    warn_if_sparse(list(marginals), batch.layout)
+    announce([*batch.layout.findings, *sparse(marginals, batch.layout)])
     wrap, deviation = batch.layout.wrap, np.array(deviations)
     chi = wrap((deviation / quantizer.step) ** 2) if isinstance(quantizer, Rounding) else None
     return LatentFit(wrap(np.array(means)), wrap(deviation**2), chi)
@@ -103,19 +95,8 @@ def latent_autocorrelation(
 ) -> Any:
     r"""Recover the latent sample autocorrelation, at lags ``0 .. max_lag``.
 
-    Parameters
-    ----------
-    x : array_like
-        A quantized series, or a batch of them.
-    quantizer : Quantizer
-        The rounding, sign or staircase that produced `x`.
-    max_lag : int
-        At most ``n - 1``.
-    axis : int
-        The axis of time. The lags always come last.
+    The other arguments are those of :func:`rlm.fit_latent`, and the lags come last. The result is
 
-    Notes
-    -----
     .. math:: \hat\rho(k) = G^{-1}(\hat\gamma_d(k)),
 
     with :math:`G` the covariance map at the fitted latent mean and variance, and
@@ -130,15 +111,13 @@ def latent_autocorrelation(
     [1.0, 0.8, 0.64]
     """
     batch, quantizer = as_batch(x, axis), check_correctable(quantizer)
-    max_lag = _checks.integer("max_lag", max_lag, 1, batch.n - 1)
+    max_lag = checks.integer("max_lag", max_lag, 1, batch.n - 1)
 
     def fit_row(row: Floats) -> tuple[Marginal, Floats]:
-        levels = read_levels(row, quantizer)
-        marginal = fit_marginal(levels.values, levels.quantizer)
-        observed = observed_autocorrelation(levels.values - levels.values.mean(), max_lag)
-        latent, _ = invert(marginal.law, marginal.law.variance * observed[1:])
-        return marginal, np.append(1.0, latent)
+        record = read_record(row, quantizer)
+        observed = observed_autocovariance(record.centred, max_lag)
+        return record.marginal, latent_correlation(observed, record.marginal.law)
 
     marginals, correlations = zip(*batch.each(fit_row), strict=True)
-    warn_if_sparse(list(marginals), batch.layout)
+    announce([*batch.layout.findings, *sparse(marginals, batch.layout)])
     return batch.layout.wrap(np.array(correlations), np.arange(max_lag + 1))

@@ -3,25 +3,19 @@
 from __future__ import annotations
 
 import functools
-from typing import Any, NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import Floats, Integers
-from rlm.estimators import _calibration, _power_law_fit
-from rlm.estimators._input import Batch, as_batch, bandwidths
-from rlm.estimators._levels import check_correctable, read_levels
-from rlm.estimators._marginal import Marginal, fit_marginal, warn_if_sparse
-from rlm.estimators._noisy_power_law_fit import fit_above_noise
-from rlm.estimators._remainder import remainder_autocovariance
-from rlm.estimators._result import Estimate, warn_if_not_stationary
-from rlm.estimators.periodogram import NO_POWER, checked_ordinates, ordinates
+from rlm._core.checks import Floats
+from rlm._core.containers import Batch, as_batch
+from rlm.correction.record import Record, check_correctable, read_record
+from rlm.estimators import _above_noise, power_law_fit
+from rlm.estimators.bandwidth import bandwidths
+from rlm.estimators.periodogram import checked_ordinates
+from rlm.estimators.result import Estimate, announced, estimate_of
 from rlm.quantizers import Quantizer
-from rlm.theory.expectations import _periodogram_mean
-
-_FRAGILE_LOSS = 4.0
 
 
 def local_whittle(
@@ -40,10 +34,6 @@ def local_whittle(
         The rounding, sign or staircase that produced `x`. Giving it removes its bias.
     axis : int
         The axis of time.
-
-    Returns
-    -------
-    Estimate
 
     Notes
     -----
@@ -76,89 +66,29 @@ def local_whittle(
     0.83
     """
     batch = as_batch(x, axis)
-    counts, shown = bandwidths(m, batch.n)
     if quantizer is None:
-        hurst, error = _plain(batch, counts)
-    else:
-        hurst, error = _corrected(batch, counts, check_correctable(quantizer))
-    warn_if_not_stationary(hurst, batch.layout)
-    return Estimate(
-        method="local Whittle",
-        n=batch.n,
-        m=shown,
-        quantizer=quantizer,
-        _hurst=hurst,
-        _error=error,
-        _layout=batch.layout,
-    )
+        return announced(plain_estimate(batch, m))
+    checked = check_correctable(quantizer)
+    return announced(corrected_estimate(batch, m, checked, lambda row: read_record(row, checked)))
 
 
-def _plain(batch: Batch, counts: Integers) -> tuple[Floats, Any]:
+def plain_estimate(batch: Batch, m: ArrayLike | None) -> Estimate:
+    """Return the estimate without a correction, and without warning of its findings."""
+    counts, shown = bandwidths(m, batch.n)
     power = checked_ordinates(batch, counts.max(), counts.min())
-    hurst = np.empty((len(power), len(counts)))
-    for column, m in enumerate(counts):
-        hurst[:, column] = _power_law_fit.fit_power_law(power[:, :m])
+    hurst = np.transpose([power_law_fit.fit_power_law(power[:, :count]) for count in counts])
     batch.refuse(np.isnan(hurst), "has a periodogram that no power law fits")
-    return hurst, functools.partial(_plain_errors, len(power), counts)
+    error = functools.partial(power_law_fit.standard_errors, len(power), counts)
+    return estimate_of(batch, "local Whittle", hurst, error, m=shown)
 
 
-def _plain_errors(rows: int, counts: Integers) -> Floats:
-    return np.tile([_power_law_fit.standard_error(m) for m in counts.tolist()], (rows, 1))
-
-
-class _Fit(NamedTuple):
-    marginal: Marginal | None
-    hurst: Floats
-    nominal_error: Floats
-
-
-def _fit(values: Floats, quantizer: Quantizer | None, counts: Integers) -> _Fit:
-    """Fit one series of standard levels at each bandwidth."""
-    centred = values - values.mean()
-    marginal, noise = None, np.zeros(counts.max())
-    if quantizer is not None:
-        marginal = fit_marginal(values, quantizer)
-        remainder = remainder_autocovariance(centred, marginal.law)
-        noise = np.maximum(_periodogram_mean(remainder, len(values))[: counts.max()], 0.0)
-    power = ordinates(centred, counts.max())
-    if np.count_nonzero(power[: counts.min()] > NO_POWER) < 2:
-        raise _checks.DegenerateSeriesError("there is no power at the lowest frequencies")
-    hurst, error = np.transpose([fit_above_noise(power[:m], noise[:m]) for m in counts])
-    return _Fit(marginal, hurst, error)
-
-
-def _corrected(batch: Batch, counts: Integers, quantizer: Quantizer) -> tuple[Floats, Any]:
-    def fit_row(row: Floats) -> _Fit:
-        levels = read_levels(row, quantizer)
-        return _fit(levels.values, levels.quantizer, counts)
-
-    fits = batch.each(fit_row)
-    warn_if_sparse([fit.marginal for fit in fits if fit.marginal], batch.layout)
-    loss = ([fit.nominal_error for fit in fits] / _plain_errors(1, counts)).max(axis=1)
-    if loss.max() > _FRAGILE_LOSS:
-        _checks.warn(
-            f"rounding noise drowns the spectrum of {batch.layout.name(int(loss.argmax()))}: the "
-            f"error is {loss.max():.0f} times that of unrounded data, and the estimate may be "
-            "biased too. A larger m or a longer record would help.",
-            _checks.CorrectionWarning,
-        )
-    hurst = np.array([fit.hurst for fit in fits])
-    return hurst, functools.partial(_corrected_errors, fits, batch.n, counts)
-
-
-def _corrected_errors(fits: list[_Fit], n: int, counts: Integers) -> Floats:
-    errors = np.array([fit.nominal_error for fit in fits])
-    short = min(n, _calibration.LONGEST)
-    for row, fit in enumerate(fits):
-        for column, m in enumerate(counts.tolist()):
-            node = _calibration.nearest_node(fit.hurst[column], short, fit.marginal)
-            if node.marginal is not None:
-                # The same highest frequency, and so the same share of noise, in a shorter series.
-                band = max(m * short // n, min(m, 128))
-                errors[row, column] *= _calibration.spread(_studentized, node, band)
-    return errors
-
-
-def _studentized(values: Floats, node: _calibration.Node, m: int) -> float:
-    fit = _fit(values, node.quantizer, np.array([m]))
-    return float((fit.hurst[0] - node.process.hurst - node.integrated) / fit.nominal_error[0])
+def corrected_estimate(
+    batch: Batch, m: ArrayLike | None, quantizer: Quantizer, read: Callable[[Floats], Record]
+) -> Estimate:
+    """Return the estimate from the record that `read` gives for each row, without warning."""
+    counts, shown = bandwidths(m, batch.n)
+    fits = batch.each(lambda row: _above_noise.fit_record(read(row), counts))
+    hurst = np.array([[band.hurst for band in fit.bands] for fit in fits])
+    error = functools.partial(_above_noise.errors, fits, batch.n)
+    doubts = _above_noise.doubts(fits, batch.layout)
+    return estimate_of(batch, "local Whittle", hurst, error, doubts, m=shown, quantizer=quantizer)

@@ -7,12 +7,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import Floats
-from rlm.estimators._input import as_batch, bandwidths
-from rlm.estimators._power_law_fit import log_frequencies
-from rlm.estimators._result import Estimate, warn_if_not_stationary
+from rlm._core.checks import Floats
+from rlm._core.containers import as_batch
+from rlm._core.errors import Finding, ModelFitWarning
+from rlm.estimators.bandwidth import bandwidths
 from rlm.estimators.periodogram import checked_ordinates
+from rlm.estimators.power_law_fit import log_frequencies
+from rlm.estimators.result import Estimate, announced, estimate_of
 
 # The slope 2H - 1, and the noise's share of the spectrum in the middle of the band.
 _BOUNDS = [(0.002, 2.5), (0.0, 0.999)]
@@ -22,18 +23,8 @@ _STARTS = [(0.4, 0.0), (0.8, 0.6)]
 def noise_local_whittle(x: ArrayLike, m: ArrayLike | None = None, *, axis: int = -1) -> Estimate:
     r"""Estimate the Hurst exponent of a long-memory signal under white noise of unknown level.
 
-    Parameters
-    ----------
-    x, m, axis
-        As for :func:`rlm.local_whittle`, with `m` at least 4.
-
-    Returns
-    -------
-    Estimate
-
-    Notes
-    -----
-    Hurvich, Moulines and Soulier (2005) maximize Whittle's likelihood for
+    The arguments are those of :func:`rlm.local_whittle`, with `m` at least 4. Hurvich, Moulines
+    and Soulier (2005) maximize Whittle's likelihood for
 
     .. math:: f(\omega) = c\,\omega^{1-2H} + \theta, \qquad \theta \ge 0.
 
@@ -54,21 +45,12 @@ def noise_local_whittle(x: ArrayLike, m: ArrayLike | None = None, *, axis: int =
     fits = np.array([[_fit(row[:count]) for count in counts] for row in power])
     hurst, error = fits[..., 0], fits[..., 1]
     stuck = np.isclose(2 * hurst[..., None] - 1, _BOUNDS[0], rtol=0, atol=1e-6).any(axis=(1, 2))
-    if stuck.any():
-        _checks.warn(
-            f"the fit to {batch.layout.name(int(stuck.argmax()))} ended on a bound of H. Noise can "
-            "only be told from a signal with long memory; compare local_whittle.",
-            _checks.ModelFitWarning,
-        )
-    warn_if_not_stationary(hurst, batch.layout)
-    return Estimate(
-        method="local Whittle with noise",
-        n=batch.n,
-        m=shown,
-        _hurst=hurst,
-        _error=error,
-        _layout=batch.layout,
+    sentence = (
+        f"the fit to {batch.layout.name(int(stuck.argmax()))} ended on a bound of H. Noise can "
+        "only be told from a signal with long memory; compare local_whittle."
     )
+    doubts = [Finding("bound", sentence, ModelFitWarning)] if stuck.any() else []
+    return announced(estimate_of(batch, "local Whittle with noise", hurst, error, doubts, m=shown))
 
 
 def _fit(power: Floats) -> tuple[float, float]:

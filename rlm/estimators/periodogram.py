@@ -2,32 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
-from rlm._checks import Floats
-from rlm.estimators._input import Batch, as_batch
-
-# Far above the transform's rounding error, for series in units of their range.
-NO_POWER = 1e-28
+from rlm._core.checks import Floats
+from rlm._core.containers import Batch, as_batch
+from rlm._core.errors import announce
+from rlm._core.fourier import NO_POWER, frequencies, ordinates
 
 
 def periodogram(x: ArrayLike, *, axis: int = -1) -> tuple[Floats, Any]:
     r"""Return the Fourier frequencies ``j = 1 .. n // 2`` and the periodogram there.
 
-    Parameters
-    ----------
-    x : array_like
-        A series, or a batch of them.
-    axis : int
-        The axis of time. The frequencies always come last.
+    `x` is a series or a batch, with time along `axis`. The frequencies come last.
 
-    Notes
-    -----
     .. math:: I(\omega_j) = \frac{1}{2\pi n} \Big|\sum_{t=1}^n x_t e^{it\omega_j}\Big|^2,
         \qquad \omega_j = \frac{2\pi j}{n}.
 
@@ -43,19 +33,8 @@ def periodogram(x: ArrayLike, *, axis: int = -1) -> tuple[Floats, Any]:
     power = np.empty((len(batch.rows), len(omega)))
     for part, block in batch.blocks():
         power[part] = ordinates(block, len(omega)) * batch.units[part, None] ** 2
+    announce(batch.layout.findings)
     return omega, batch.layout.wrap(power, omega)
-
-
-def frequencies(n: int, count: int) -> Floats:
-    """Return the first `count` Fourier frequencies."""
-    return np.arange(1, count + 1, dtype=np.float64) * (2 * math.pi / n)
-
-
-def ordinates(rows: Floats, count: int) -> Floats:
-    """Return the periodogram along the last axis, at the first `count` Fourier frequencies."""
-    transform = fft.rfft(rows)[..., 1 : count + 1]
-    power: Floats = (transform.real**2 + transform.imag**2) / (2 * math.pi * rows.shape[-1])
-    return power
 
 
 def checked_ordinates(batch: Batch, count: int, least: int) -> Floats:

@@ -10,17 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from rlm import _checks
-from rlm._checks import Floats
-from rlm.estimators import _calibration
-from rlm.estimators._input import Layout, as_batch
-from rlm.estimators._levels import check_correctable, read_levels
-from rlm.estimators._marginal import Marginal, fit_marginal, warn_if_sparse
+from rlm._core.checks import Floats
+from rlm._core.containers import Layout, as_batch
+from rlm._core.errors import Finding, ModelFitWarning
+from rlm._core.fourier import ordinates
+from rlm.correction import calibration
+from rlm.correction.marginal import Marginal, sparse
+from rlm.correction.record import check_correctable, read_record
 from rlm.estimators._models import Model
-from rlm.estimators._result import Estimate, warn_if_not_stationary
-from rlm.estimators.periodogram import checked_ordinates, ordinates
+from rlm.estimators.periodogram import checked_ordinates
+from rlm.estimators.result import Estimate, announced, estimate_of
 from rlm.quantizers import Quantizer
-from rlm.quantizers._law import Law
+from rlm.quantizers.law import Law
 
 _MISFIT_LEVEL = 1e-3
 _DIFFERENCE = 1e-5
@@ -41,21 +42,12 @@ def whittle(
 
     Parameters
     ----------
-    x : array_like
-        A series of at least 32 points, or a batch of them.
+    x, quantizer, axis
+        As for :func:`rlm.local_whittle`.
     model : {"fgn", "farima"}
-        The latent process.
+        The latent process. The result's ``process`` is the fit, with :math:`H` from 0.005 to 0.995.
     order : (int, int)
         For fARIMA, the numbers of AR and MA coefficients, each at most 6.
-    quantizer : Quantizer, optional
-        The rounding, sign or staircase that produced `x`. Giving it removes its bias.
-    axis : int
-        The axis of time.
-
-    Returns
-    -------
-    Estimate
-        Its ``process`` is the fitted model, with :math:`H` from 0.005 to 0.995.
 
     Notes
     -----
@@ -84,29 +76,15 @@ def whittle(
     marginals: list[Marginal | None] = [None] * len(batch.rows)
     if quantizer is not None:
         checked = check_correctable(quantizer)
-
-        def marginal_of(row: Floats) -> Marginal:
-            levels = read_levels(row, checked)
-            return fit_marginal(levels.values, levels.quantizer)
-
-        fitted = batch.each(marginal_of)
-        warn_if_sparse(fitted, batch.layout)
-        marginals = list(fitted)
+        marginals = batch.each(lambda row: read_record(row, checked).marginal)
     power = checked_ordinates(batch, count, count)
     fits = [_fit(row, n, family, marginal) for row, marginal in zip(power, marginals, strict=True)]
     hurst = np.array([fit.parameters[0] for fit in fits])
-    _warn_of_misfit(fits, family, batch.layout)
-    warn_if_not_stationary(hurst, batch.layout)
     processes = tuple(family.process(fit.parameters) for fit in fits)
-    return Estimate(
-        method=f"Whittle, {family}",
-        n=n,
-        quantizer=quantizer,
-        process=processes if batch.layout.shape else processes[0],
-        _hurst=hurst,
-        _error=functools.partial(_errors, fits, n, family),
-        _layout=batch.layout,
-    )
+    error = functools.partial(_errors, fits, n, family)
+    doubts = sparse(marginals, batch.layout) + _misfit(fits, family, batch.layout)
+    fields = {"quantizer": quantizer, "process": processes if batch.layout.shape else processes[0]}
+    return announced(estimate_of(batch, f"Whittle, {family}", hurst, error, doubts, **fields))
 
 
 class _Fit(NamedTuple):
@@ -156,7 +134,7 @@ def _p_value(ratio: Floats, fitted: int) -> float:
     return float(special.chdtrc(len(starts) - fitted, deviance))
 
 
-def _warn_of_misfit(fits: list[_Fit], model: Model, layout: Layout) -> None:
+def _misfit(fits: list[_Fit], model: Model, layout: Layout) -> list[Finding]:
     for row, fit in enumerate(fits):
         if fit.p_value < _MISFIT_LEVEL:
             fault = f"does not fit the periodogram of {layout.name(row)} (p = {fit.p_value:.1g})"
@@ -164,16 +142,15 @@ def _warn_of_misfit(fits: list[_Fit], model: Model, layout: Layout) -> None:
             fault = f"fits {layout.name(row)} best at a bound of its parameters"
         else:
             continue
-        _checks.warn(
-            f"{model} {fault}, so H may be far off. Try another model or order, or local_whittle, "
-            "which needs none.",
-            _checks.ModelFitWarning,
-        )
-        return
+        advice = "Try another model or order, or local_whittle, which needs none."
+        return [
+            Finding("model", f"{model} {fault}, so H may be far off. {advice}", ModelFitWarning)
+        ]
+    return []
 
 
-def _influence(parameters: Floats, n: int, model: Model, law: Law | None) -> tuple[Floats, Floats]:
-    """Return the expected periodogram f, and the weights of I / f in the error of H.
+def _influence(parameters: Floats, n: int, model: Model, law: Law | None) -> Floats:
+    """Return the weights of I / f in the error of H, where f is the expected periodogram.
 
     The norm of the weights is the standard error that Whittle's information gives.
     """
@@ -181,26 +158,32 @@ def _influence(parameters: Floats, n: int, model: Model, law: Law | None) -> tup
     steps = _DIFFERENCE * np.eye(len(parameters))
     slopes = np.log([model.periodogram(parameters + step, n, law) / mean for step in steps])
     slopes = (slopes - slopes.mean(axis=1, keepdims=True)) / _DIFFERENCE
-    return mean, np.linalg.pinv(slopes @ slopes.T, hermitian=True)[0] @ slopes
+    weights: Floats = np.linalg.pinv(slopes @ slopes.T, hermitian=True)[0] @ slopes
+    return weights
 
 
 def _errors(fits: list[_Fit], n: int, model: Model) -> Floats:
     errors = np.empty(len(fits))
     for row, (parameters, marginal, _) in enumerate(fits):
         law = None if marginal is None else marginal.law
-        errors[row] = np.linalg.norm(_influence(parameters, n, model, law)[1])
-        nearest = _calibration.nearest_marginal(marginal)
-        if nearest is not None:
+        errors[row] = np.linalg.norm(_influence(parameters, n, model, law))
+        nearest = calibration.nearest_marginal(marginal)
+        if marginal is not None and nearest is not None:
             partials = np.clip(np.round(parameters[1:], 1), -0.9, 0.9) + 0.0
-            point = np.append(_calibration.nearest_hurst(parameters[0]), partials)
-            node = _calibration.Node(model.process(point), min(n, _calibration.LONGEST), nearest)
-            errors[row] *= _calibration.spread(_studentized, node, model, tuple(point.tolist()))
+            point = np.append(calibration.nearest_hurst(parameters[0]), partials)
+            node = calibration.Node(
+                model.process(point), calibration.ratio_length(n, marginal), nearest
+            )
+            errors[row] *= calibration.spread(_studentized, node, model, tuple(point.tolist()))
     return errors
 
 
-def _studentized(values: Floats, node: _calibration.Node, model: Model, truth: Floats) -> float:
-    """Return one scoring step from the true H, in nominal errors: a refit, to first order."""
-    law = None if node.quantizer is None else fit_marginal(values, node.quantizer).law
-    mean, weights = _influence(np.array(truth), node.n, model, law)
-    ratio = ordinates(values, len(mean)) / mean
-    return float(weights @ ratio / ratio.mean() / np.linalg.norm(weights))
+def _studentized(node: calibration.Node, model: Model, truth: tuple[float, ...]) -> Floats:
+    """Return each replicate's scoring step from the true H, in nominal errors."""
+    point, n = np.array(truth), node.n
+    replicates = calibration.replicate(node, lambda rows: ordinates(rows, (n - 1) // 2))
+    logs = replicates.at_own_law(lambda law: np.log(model.periodogram(point, n, law)))
+    weights = _influence(point, n, model, replicates.marginal.law)
+    ratios = replicates.measured * np.exp(-logs)
+    steps: Floats = ratios @ weights / ratios.mean(axis=1) / np.linalg.norm(weights)
+    return steps

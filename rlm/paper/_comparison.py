@@ -13,19 +13,10 @@ _HEADINGS = {"mean": "mean", "se": "s.e.", "q025": "2.5%", "q500": "50%", "q975"
 def compare(reproduced: pd.DataFrame) -> pd.DataFrame:
     r"""Put the published statistics beside simulated ones.
 
-    Parameters
-    ----------
-    reproduced : pandas.DataFrame
-        From `reproduce`.
+    The result is the rows of `reproduce`, with ``published_mean``, ``published_se``,
+    ``published_q025``, ``published_q500``, ``published_q975`` and ``z``. These are NaN where the
+    paper has no cell.
 
-    Returns
-    -------
-    pandas.DataFrame
-        The same rows, with ``published_mean``, ``published_se``, ``published_q025``,
-        ``published_q500``, ``published_q975`` and ``z``. These are NaN where the paper has no cell.
-
-    Notes
-    -----
     The two studies are independent, so if they simulate the same thing,
 
     .. math:: z = \frac{\text{mean} - \text{published mean}}
@@ -68,21 +59,7 @@ def table(
 ) -> pd.DataFrame:
     """Lay out one table for reading, each simulated statistic beside the published one.
 
-    Parameters
-    ----------
-    reproduced : pandas.DataFrame
-        From `reproduce`.
-    number : int
-        The paper's number for the table, 1 to 4.
-    n : int, optional
-        Show only this length, 1024 or 16384.
-    statistics : sequence of str
-        Which of "mean", "se", "q025", "q500" and "q975" to show.
-
-    Returns
-    -------
-    pandas.DataFrame
-        Rounded for display. The mean is followed by the z of `compare`.
+    The numbers are rounded for display, and the mean is followed by the z of `compare`.
 
     Examples
     --------

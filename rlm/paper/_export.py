@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from rlm._files import whole_file
+from rlm._core.checks import Seed, whole_seed
+from rlm._core.files import whole_file
 from rlm._version import __version__
 from rlm.paper._comparison import cells_of
 from rlm.paper._settings import STATISTICS, TABLES, label
@@ -31,17 +32,8 @@ series & SETTING & ours & paper & $z$
 def latex(reproduced: pd.DataFrame, number: int) -> str:
     r"""Typeset one table, each simulated statistic beside the published one.
 
-    Parameters
-    ----------
-    reproduced : pandas.DataFrame
-        From `reproduce`.
-    number : int
-        The paper's number for the table, 1 to 4.
-
-    Returns
-    -------
-    str
-        A LaTeX ``table`` that fills one page and needs no package.
+    The arguments are those of `table`. The result is a LaTeX ``table`` that fills one page and
+    needs no package.
 
     Examples
     --------
@@ -77,7 +69,12 @@ def latex(reproduced: pd.DataFrame, number: int) -> str:
 
 
 def write(
-    out: str | os.PathLike[str], replicates: int = 1000, seed: int = 0, n_jobs: int = -1
+    out: str | os.PathLike[str],
+    replicates: int = 1000,
+    seed: int = 0,
+    n_jobs: int = -1,
+    *,
+    rng: Seed = None,
 ) -> list[Path]:
     """Reproduce the paper's figures and tables into a folder, as ``rlm reproduce`` does.
 
@@ -86,7 +83,7 @@ def write(
     out : path
         The folder, which is made if need be. Files of the same names are replaced, once
         everything has been computed, and each is written whole or not at all.
-    replicates, seed, n_jobs : int
+    replicates, seed, n_jobs, rng
         As in `reproduce`. The seed also fixes the simulations in Figures 2 to 4.
 
     Returns
@@ -107,6 +104,7 @@ def write(
 
     folder = Path(out)
     _check_writable(folder)
+    seed = whole_seed(seed, rng)
     reproduced = reproduce(replicates, seed, n_jobs)
 
     contents = {}
@@ -125,7 +123,7 @@ def write(
         contents[f"table{number}.csv"] = text.encode()
         contents[f"table{number}.tex"] = (credit + latex(reproduced, number)).encode()
     record = {
-        "seed": int(seed),
+        "seed": seed,
         "replicates": int(replicates),
         "failed_estimates": reproduced.attrs["failures"],
         "versions": _versions(),

@@ -47,21 +47,8 @@ def label(observation: str, chi: float) -> str:
 def observations(chis: Sequence[float] = CHIS) -> dict[str, Quantizer | None]:
     r"""Return the paper's ways of observing a series, as the quantizers of `rlm.monte_carlo`.
 
-    Parameters
-    ----------
-    chis : sequence of float
-        The fineness of each grid.
-
-    Returns
-    -------
-    dict
-        By label: signs, rounding at each chi, and None for the unrounded series.
-
-    Notes
-    -----
-    The latent variance is :math:`D = 1`, so the step of a grid is
-
-    .. math:: \delta = \chi^{-1/2}.
+    They are, by label: signs, rounding of a unit variance at each of `chis`, and None for the
+    unrounded series.
 
     Examples
     --------
@@ -79,19 +66,11 @@ def observations(chis: Sequence[float] = CHIS) -> dict[str, Quantizer | None]:
 def published() -> pd.DataFrame:
     r"""Return Tables 1 to 4 of La Spada and Lillo (2014), for comparison.
 
-    Returns
-    -------
-    pandas.DataFrame
-        160 rows. A cell is named by its ``table``, ``estimator`` ("lw" or "dfa"), ``hurst``,
-        ``n``, ``observation`` ("sign", "round" or "continuous"), ``chi`` and ``setting``. Over
-        1,000 replicates it has a ``mean``, the mean's standard error ``se``, and the quantiles
-        ``q025``, ``q500`` and ``q975``.
-
-    Notes
-    -----
-    For DFA the setting is :math:`q`. For local Whittle it is the exponent :math:`a` in
-
-    .. math:: m = \lfloor n^a \rfloor .
+    Each of the 160 rows is a cell, named by its ``table``, ``estimator`` ("lw" or "dfa"),
+    ``hurst``, ``n``, ``observation`` ("sign", "round" or "continuous"), ``chi`` and
+    ``setting``: DFA's :math:`q`, or the :math:`a` in local Whittle's :math:`m = \lfloor n^a
+    \rfloor`. Over 1,000 replicates it has a ``mean``, the mean's standard error ``se``, and the
+    quantiles ``q025``, ``q500`` and ``q975``.
 
     Examples
     --------

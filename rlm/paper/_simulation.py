@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from rlm import study
-from rlm._checks import integer
-from rlm.estimators._input import power_bandwidth
-from rlm.estimators._result import Estimate
+from rlm._core.checks import Seed, integer, whole_seed
+from rlm.estimators.bandwidth import power_bandwidth
 from rlm.estimators.dfa import dfa
 from rlm.estimators.local_whittle import local_whittle
+from rlm.estimators.result import Estimate
 from rlm.paper._settings import (
     CHIS,
     HURSTS,
@@ -24,7 +24,6 @@ from rlm.paper._settings import (
     observations,
 )
 from rlm.processes import FGN
-from rlm.study._monte_carlo import MAX_SEED
 
 _MOST_REPLICATES = 10**6  # 160 million estimates
 
@@ -37,22 +36,14 @@ def estimates(
     tables: Iterable[int] = (1, 2, 3, 4),
     hursts: Sequence[float] = HURSTS,
     chis: Sequence[float] = CHIS,
+    rng: Seed = None,
 ) -> pd.DataFrame:
     r"""Run the paper's study, and return every single estimate.
 
-    Parameters
-    ----------
-    replicates, seed, n_jobs, tables, hursts, chis
-        As in `reproduce`.
+    The arguments are those of `reproduce`. The result has the columns that name a cell of
+    `published`, then ``replicate`` and ``estimate``, which is NaN for a degenerate replicate.
+    `summarize` condenses it.
 
-    Returns
-    -------
-    pandas.DataFrame
-        The columns that name a cell of `published`, then ``replicate`` and ``estimate``, which is
-        NaN for a degenerate replicate. `summarize` condenses it.
-
-    Notes
-    -----
     Each pair :math:`(H, n)` has its own random streams. Within it, one latent series serves all
     the observations, both estimators and all the settings of a replicate.
 
@@ -63,7 +54,7 @@ def estimates(
     200
     """
     replicates = integer("replicates", replicates, 2, _MOST_REPLICATES)
-    seed = integer("seed", seed, 0, MAX_SEED)
+    seed = whole_seed(seed, rng)
     numbers = sorted({check_table(number) for number in _listed(tables)})
     if not numbers:
         raise ValueError("tables is empty: choose among 1, 2, 3 and 4")
@@ -113,20 +104,8 @@ def estimates(
 def summarize(estimates: pd.DataFrame) -> pd.DataFrame:
     r"""Condense the result of `estimates` into the columns and rows of `published`.
 
-    Parameters
-    ----------
-    estimates : pandas.DataFrame
-        From `estimates`.
-
-    Returns
-    -------
-    pandas.DataFrame
-        What `reproduce` returns. ``attrs["failures"]`` counts the estimates that are missing
-        because a replicate was degenerate.
-
-    Notes
-    -----
-    The statistics are those of `rlm.study.summarize`.
+    This is what `reproduce` returns, with the statistics of `rlm.study.summarize`.
+    ``attrs["failures"]`` counts the estimates that are missing because a replicate was degenerate.
 
     Examples
     --------
@@ -151,15 +130,18 @@ def reproduce(
     tables: Iterable[int] = (1, 2, 3, 4),
     hursts: Sequence[float] = HURSTS,
     chis: Sequence[float] = CHIS,
+    rng: Seed = None,
 ) -> pd.DataFrame:
     r"""Simulate Tables 1 to 4 of the paper.
+
+    The result has the columns and rows of `published`. Pass it to `compare`, `table` or `latex`.
 
     Parameters
     ----------
     replicates : int
         The number of series for each Hurst exponent and length. The paper has 1,000.
-    seed : int
-        Fixes every replicate.
+    seed, rng
+        As in `rlm.monte_carlo`: either one fixes every replicate.
     n_jobs : int
         The number of workers, as in `rlm.monte_carlo`. It does not affect the result.
     tables : sequence of int
@@ -169,11 +151,6 @@ def reproduce(
         The Hurst exponent of Tables 1 and 3, and that of Tables 2 and 4.
     chis : sequence of float
         The fineness of each grid.
-
-    Returns
-    -------
-    pandas.DataFrame
-        The columns and rows of `published`. Pass it to `compare`, `table` or `latex`.
 
     Notes
     -----
@@ -191,6 +168,7 @@ def reproduce(
         hurst   mean     se
     27   0.85  0.743  0.002
     """
+    seed = whole_seed(seed, rng)
     return summarize(estimates(replicates, seed, n_jobs, tables=tables, hursts=hursts, chis=chis))
 
 

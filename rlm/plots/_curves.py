@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from rlm.plots._decorate import Limits, add_legend, add_references, set_scales
+from rlm._core.checks import Floats
 from rlm.plots._figure import Figure, Sharing, figure
 from rlm.plots._style import label, line_style, palette
+from rlm.plots.decorate import Limits, add_legend, add_references, set_scales
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,8 +26,8 @@ _CROWD = 150
 class _Curve(NamedTuple):
     name: str
     kind: str
-    x: NDArray[np.float64]
-    y: NDArray[np.float64]
+    x: Floats
+    y: Floats
     band: tuple[ArrayLike, ArrayLike] | None
 
 
@@ -46,10 +47,6 @@ def curves(
         The abscissae of the curves that have none of their own; by default 0, 1, 2, ...
     **options
         As for :func:`panels`.
-
-    Returns
-    -------
-    Figure
 
     Examples
     --------
@@ -109,10 +106,6 @@ def panels(
     sharex, sharey, height
         As for :func:`figure`.
 
-    Returns
-    -------
-    Figure
-
     Examples
     --------
     >>> import rlm
@@ -165,9 +158,7 @@ def _read(table: Any, x: ArrayLike | None, kind: str, bands: Mapping[Any, Any]) 
     return found
 
 
-def _points(
-    name: str, value: Any, x: ArrayLike | None
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _points(name: str, value: Any, x: ArrayLike | None) -> tuple[Floats, Floats]:
     if isinstance(value, tuple) and len(value) == 2 and np.ndim(value[0]) == 1:
         x, value = value
     elif callable(value):

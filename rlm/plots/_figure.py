@@ -1,7 +1,5 @@
 """A figure that pyplot does not know about and that displays itself in a notebook."""
 
-from __future__ import annotations
-
 import base64
 import io
 from typing import Literal
@@ -63,7 +61,7 @@ def figure(
     sharex: Sharing = False,
     sharey: Sharing = False,
 ) -> Figure:
-    """Make an empty figure with a grid of panels, sized to stay legible on a phone.
+    """Make an empty :class:`Figure` with a grid of panels, sized to stay legible on a phone.
 
     Parameters
     ----------
@@ -73,11 +71,6 @@ def figure(
         In inches; by default it follows from the grid. The width is five inches.
     sharex, sharey : bool or {"row", "col"}
         Which panels share an axis.
-
-    Returns
-    -------
-    Figure
-        Its panels are in ``axes``, row by row.
 
     Examples
     --------

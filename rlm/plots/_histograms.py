@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.colors import to_rgba
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from rlm.plots._decorate import add_legend, add_references
+from rlm._core.checks import Floats
 from rlm.plots._figure import Figure, figure
 from rlm.plots._style import label, line_style, palette
+from rlm.plots.decorate import add_legend, add_references
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +26,7 @@ def histograms(
     xlabel: str = "",
     bins: int = 40,
     vline: float | Mapping[str, float] | None = None,
-    densities: Mapping[str, Callable[[NDArray[np.float64]], ArrayLike]] | None = None,
+    densities: Mapping[str, Callable[[Floats], ArrayLike]] | None = None,
     height: float | None = None,
 ) -> Figure:
     """Draw several samples as histograms of unit area, on common bins.
@@ -45,10 +46,6 @@ def histograms(
         From names to density functions to draw over the histograms.
     height : float, optional
         As for :func:`figure`.
-
-    Returns
-    -------
-    Figure
 
     Examples
     --------

@@ -1,7 +1,5 @@
 """Colour and marker say what is observed; the line style says how a curve was obtained."""
 
-from __future__ import annotations
-
 import itertools
 import numbers
 import re
@@ -52,16 +50,8 @@ _CHI = re.compile(r"(?:chi|χ)\s*=\s*(\d*\.?\d+(?:e[-+]?\d+)?)")
 def label(observation: object) -> str:
     """Name a kind of observation as the book's legends do.
 
-    Parameters
-    ----------
-    observation : object
-        ``None`` or a Gaussian process (unrounded), a number (rounding at that chi), a
-        :class:`~rlm.Discretized` process, a quantizer (taken to act on unit variance), or any
-        text.
-
-    Returns
-    -------
-    str
+    `observation` is ``None`` or a Gaussian process (unrounded), a number (rounding at that chi), a
+    :class:`~rlm.Discretized` process, a quantizer (taken to act on unit variance), or any text.
 
     Examples
     --------
@@ -101,10 +91,6 @@ def style(observation: object = None, kind: str = "exact") -> dict[str, Any]:
         ``"simulated"`` (markers), ``"joined"`` (markers on a line), ``"corrected"`` (hollow
         markers on a dash-dotted line), ``"path"`` (a thin line), ``"steps"`` or ``"stems"``
         (markers, which :func:`curves` joins to zero).
-
-    Returns
-    -------
-    dict
 
     Examples
     --------

@@ -6,15 +6,13 @@ turn unchanged, to double precision, if it is faded out smoothly over some twent
 cosine. No expansion of the tail is needed, so logarithms in it do no harm.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 
 import numpy as np
 from scipy import special
 
-from rlm._checks import Floats
+from rlm._core.checks import Floats
 
 _HANDOVER = 64  # Lags over which the head gives way to the tail.
 _TURN = 4.0  # Radians of the cosine that are integrated on a logarithmic scale.

@@ -1,7 +1,5 @@
 """Exact simulation of a stationary Gaussian process from its autocovariance."""
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass
 from typing import Protocol
@@ -9,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from scipy import fft, special
 
-from rlm._checks import Floats
+from rlm._core.checks import Floats
 
 _BLOCK = 2**16
 _LARGEST_EMBEDDING = 2**22

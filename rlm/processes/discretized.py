@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import Floats
+from rlm._core import checks
+from rlm._core.checks import Floats
 from rlm.processes import _fourier
 from rlm.processes.base import Latent, Process, at_frequencies, at_lags
 from rlm.quantizers import Quantizer, Rounding
-from rlm.quantizers._law import Law
 from rlm.quantizers.base import check_quantizer, law_of
+from rlm.quantizers.law import Law
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,16 @@ class Discretized(Process):
     Examples
     --------
     >>> import rlm
-    >>> seen = rlm.Discretized(rlm.FGN(0.85), rlm.Rounding.from_chi(0.1))
-    >>> [round(v, 4) for v in (seen.variance, seen.kurtosis, seen.scaling_factor)]
-    [1.1385, 8.7852, 0.5226]
+    >>> seen = rlm.Discretized(rlm.FGN(0.7), rlm.Rounding.from_chi(0.1))
+    >>> [round(v, 4) for v in (seen.variance, seen.moment(2), seen.kurtosis, seen.scaling_factor)]
+    [1.1385, 1.1385, 8.7852, 0.5226]
+    >>> levels, mass = seen.mass_function()
+    >>> mass[abs(levels) < 4].round(3).tolist()
+    [0.057, 0.886, 0.057]
+    >>> seen.hermite_coefficients(3).round(6).tolist()
+    [0.0, 0.722922, 0.0, 0.442966]
+    >>> round(seen.remainder_autocovariance(0), 4), round(seen.remainder_spectral_density(0.0), 6)
+    (0.6159, 0.10148)
     """
 
     latent: Latent
@@ -107,64 +114,26 @@ class Discretized(Process):
         return self.scaling_factor * self.latent.tail_amplitude
 
     def mass_function(self) -> tuple[Floats, Floats]:
-        """Return the levels that have any mass in double precision, and their probabilities.
-
-        Examples
-        --------
-        >>> import rlm
-        >>> levels, mass = rlm.Discretized(rlm.FGN(0.7), rlm.Rounding(2.0)).mass_function()
-        >>> mass[abs(levels) <= 2].round(3).tolist()
-        [0.157, 0.683, 0.157]
-        """
+        """Return the levels that have any mass in double precision, and their probabilities."""
         return self._law.mass_function()
 
     def moment(self, order: int) -> float:
-        """Return the moment :math:`E[Y^j]` of order :math:`j`, about zero.
-
-        Examples
-        --------
-        >>> import rlm
-        >>> rlm.Discretized(rlm.FGN(0.7), rlm.Sign()).moment(4)
-        1.0
-        """
-        return self._law.moment(_checks.integer("order", order, 0, 64))
+        """Return the moment :math:`E[Y^j]` of order :math:`j`, about zero."""
+        return self._law.moment(checks.integer("order", order, 0, 64))
 
     def hermite_coefficients(self, order: int) -> Floats:
-        r"""Return the signed Hermite coefficients :math:`g_0, \dots, g_\text{order}`.
-
-        Examples
-        --------
-        >>> import rlm
-        >>> seen = rlm.Discretized(rlm.FGN(0.7), rlm.Rounding.from_chi(0.1))
-        >>> seen.hermite_coefficients(3).round(6).tolist()
-        [0.0, 0.722922, 0.0, 0.442966]
-        """
+        r"""Return the signed Hermite coefficients :math:`g_0, \dots, g_\text{order}`."""
         return self.quantizer.hermite_coefficients(order, variance=self.latent.variance)
 
     def remainder_autocovariance(self, lags: ArrayLike) -> Any:
         r"""Return the remainder's autocovariance, :math:`G(\rho(k)) - g_1^2 \rho(k)`.
 
         It keeps its relative accuracy where that difference would cancel.
-
-        Examples
-        --------
-        >>> import rlm
-        >>> seen = rlm.Discretized(rlm.FGN(0.7), rlm.Sign())
-        >>> round(seen.remainder_autocovariance(0), 6)  # 1 - 2 / pi
-        0.36338
         """
         return at_lags(self._remainder, lags)
 
     def remainder_spectral_density(self, omega: ArrayLike) -> Any:
-        r"""Return the remainder's spectral density, :math:`\phi_Z(\omega)`.
-
-        Examples
-        --------
-        >>> import rlm
-        >>> seen = rlm.Discretized(rlm.FGN(0.7), rlm.Rounding.from_chi(0.1))
-        >>> round(seen.remainder_spectral_density(0.0), 6)
-        0.10148
-        """
+        r"""Return the remainder's spectral density, :math:`\phi_Z(\omega)`."""
         return at_frequencies(self._remainder_density, omega)
 
     def _latent_correlation(self, lags: Floats) -> Floats:
@@ -192,4 +161,4 @@ class Discretized(Process):
         return self.scaling_factor * latent + self._remainder_density(omega)
 
     def _simulate(self, n: int, size: int, rng: np.random.Generator) -> Floats:
-        return self.quantizer._apply(self.latent._simulate(n, size, rng))
+        return np.asarray(self.quantizer(self.latent._simulate(n, size, rng)))

@@ -1,7 +1,5 @@
 """Fractionally integrated ARMA processes."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,8 +9,8 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 from scipy import special
 
-from rlm import _checks
-from rlm._checks import Floats
+from rlm._core import checks
+from rlm._core.checks import Floats
 from rlm.processes.base import Latent
 
 _LONGEST_RESPONSE = 2**20
@@ -53,8 +51,8 @@ class FARIMA(Latent):
 
     def __post_init__(self) -> None:
         self._check_parameters()
-        object.__setattr__(self, "ar", _checks.sequence("ar", self.ar))
-        object.__setattr__(self, "ma", _checks.sequence("ma", self.ma))
+        object.__setattr__(self, "ar", checks.sequence("ar", self.ar))
+        object.__setattr__(self, "ma", checks.sequence("ma", self.ma))
         if self._persistence >= 1 - 1e-12:
             raise ValueError(
                 f"ar = {list(self.ar)} is not stationary: "

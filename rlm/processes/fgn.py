@@ -1,14 +1,12 @@
 """Fractional Gaussian noise."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from rlm._checks import Floats
+from rlm._core.checks import Floats
 from rlm.processes.base import Latent
 
 
@@ -39,6 +37,7 @@ class FGN(Latent):
 
     hurst: float
     variance: float = 1.0
+    _smooth_from = 16
 
     def __post_init__(self) -> None:
         self._check_parameters()
@@ -46,10 +45,6 @@ class FGN(Latent):
     @property
     def tail_amplitude(self) -> float:
         return self.variance * self.hurst * (2 * self.hurst - 1)
-
-    @property
-    def _smooth_from(self) -> int:
-        return 16
 
     def _autocovariance(self, lags: Floats) -> Floats:
         power = 2 * self.hurst

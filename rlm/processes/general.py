@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import Floats
+from rlm._core import checks
+from rlm._core.checks import Floats
 from rlm.processes import _fourier
 from rlm.processes.base import Latent
 
@@ -77,11 +77,12 @@ class PowerLaw(_FromAutocovariance):
     coefficients: Sequence[float]
     exponents: Sequence[float]
     variance: float = 1.0
+    _smooth_from = 32
 
     def __post_init__(self) -> None:
         self._check_parameters(least_hurst=0.5)
-        b = _checks.sequence("coefficients", self.coefficients)
-        beta = _checks.sequence("exponents", self.exponents)
+        b = checks.sequence("coefficients", self.coefficients)
+        beta = checks.sequence("exponents", self.exponents)
         if not b or b[0] <= 0 or 0 in b:
             raise ValueError(f"coefficients must start above 0 and hold no 0, not {list(b)}")
         if len(beta) != len(b):
@@ -97,10 +98,6 @@ class PowerLaw(_FromAutocovariance):
     @property
     def tail_amplitude(self) -> float:
         return self.coefficients[0]
-
-    @property
-    def _smooth_from(self) -> int:
-        return 32
 
     def _autocovariance(self, lags: Floats) -> Floats:
         k = np.maximum(lags, 1.0)
@@ -141,6 +138,7 @@ class GaussianProcess(_FromAutocovariance):
     function: Callable[[Floats], ArrayLike]
     hurst: float
     variance: float = field(init=False)
+    _smooth_from = 128
 
     def __post_init__(self) -> None:
         if not callable(self.function):
@@ -163,13 +161,9 @@ class GaussianProcess(_FromAutocovariance):
             raise ValueError("L(k) settles on no positive limit, so there is no tail_amplitude")
         return float(farther)
 
-    @property
-    def _smooth_from(self) -> int:
-        return 128
-
     def _call(self, lags: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            values = _checks.floats("the output of function", self.function(lags.copy()))
+            values = checks.floats("the output of function", self.function(lags.copy()))
         if values.shape != lags.shape:
             raise ValueError(f"function must keep the shape {lags.shape}, but gave {values.shape}")
         if not np.isfinite(values).all():

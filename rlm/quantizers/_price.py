@@ -1,14 +1,12 @@
 """The covariance of two staircases near a correlation of 1, by Price's formula."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from rlm._checks import Floats
-from rlm.quantizers._hermite import SERIES_RADIUS
+from rlm._core.checks import Floats
+from rlm.quantizers.hermite import SERIES_RADIUS
 
 # Panels in the angle arccos(rho) halve towards 0, where each pair of thresholds a distance
 # apart has a boundary layer of that width. No double below 1 has an angle under 1.4e-8.

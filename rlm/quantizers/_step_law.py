@@ -1,17 +1,15 @@
 """The law of a staircase of a Gaussian variable, from sums over its thresholds."""
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from rlm._checks import Floats
-from rlm.quantizers._hermite import hermite_sums
-from rlm.quantizers._law import SeriesLaw
+from rlm._core.checks import Floats
 from rlm.quantizers._price import CovarianceDrop
+from rlm.quantizers.hermite import hermite_sums
+from rlm.quantizers.law import SeriesLaw
 
 
 def cell_probabilities(thresholds: Floats) -> Floats:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import Floats
-from rlm.quantizers._law import Law
+from rlm._core import checks
+from rlm._core.checks import Floats
+from rlm.quantizers.law import Law
 
 _MAX_ORDER = 10**6
 
@@ -25,8 +25,10 @@ class Quantizer(ABC):
     Examples
     --------
     >>> import rlm
-    >>> isinstance(rlm.Sign(), rlm.Quantizer)
-    True
+    >>> rlm.Sign().hermite_coefficients(3).round(4).tolist()
+    [0.0, 0.7979, 0.0, -0.3257]
+    >>> round(rlm.Rounding.from_chi(0.1).covariance(0.99), 9)
+    1.00970948
     """
 
     @abstractmethod
@@ -38,71 +40,40 @@ class Quantizer(ABC):
         """Return the law of g(X) for X normal with this mean and standard deviation."""
 
     def __call__(self, x: ArrayLike) -> Any:
-        values = _checks.floats("x", x)
+        values = checks.floats("x", x)
         observed = self._apply(np.atleast_1d(values)).reshape(values.shape)
         if hasattr(x, "iloc"):
             labelled: Any = x
             labelled = labelled.astype(float).copy()
             labelled.iloc[:] = observed
             return labelled
-        return _checks.unwrap(observed)
+        return checks.unwrap(observed)
 
     def hermite_coefficients(self, order: int, mean: float = 0.0, variance: float = 1.0) -> Floats:
         r"""Return the signed Hermite coefficients :math:`g_0, \dots, g_\text{order}`.
 
-        Parameters
-        ----------
-        order : int
-            The last coefficient wanted.
-        mean, variance : float
-            Those of the latent Gaussian variable, :math:`\mu` and :math:`D`.
-
-        Notes
-        -----
-        With :math:`U` standard normal and :math:`H_j` the orthonormal Hermite polynomials,
+        With :math:`\mu` and :math:`D` the latent `mean` and `variance`, :math:`U` standard normal
+        and :math:`H_j` the orthonormal Hermite polynomials,
 
         .. math:: g_j = E[g(\mu + \sqrt{D}\,U)\, H_j(U)].
-
-        Examples
-        --------
-        >>> import rlm
-        >>> rlm.Sign().hermite_coefficients(3).round(4).tolist()
-        [0.0, 0.7979, 0.0, -0.3257]
         """
-        order = _checks.integer("order", order, 0, _MAX_ORDER)
+        order = checks.integer("order", order, 0, _MAX_ORDER)
         return law_of(self, mean, variance).hermite(order)
 
     def covariance(self, rho: ArrayLike, mean: float = 0.0, variance: float = 1.0) -> Any:
         r"""Return the covariance of two observations whose latent correlation is `rho`.
 
-        Parameters
-        ----------
-        rho : float or array_like
-            Latent correlations, from -1 to 1.
-        mean, variance : float
-            Those of the latent Gaussian variables.
-
-        Notes
-        -----
-        This is the covariance map
+        At the latent `mean` and `variance`, and for `rho` from -1 to 1, this is the covariance map
 
         .. math:: G(\rho) = \sum_{j \ge 1} g_j^2 \rho^j.
 
         For a staircase the series is hopeless near :math:`\rho = \pm 1`. There we integrate
         Price's formula: :math:`G'(\rho)` is the sum, over pairs of thresholds, of the two
         jumps times the bivariate normal density.
-
-        Examples
-        --------
-        >>> import rlm
-        >>> round(rlm.Rounding.from_chi(0.1).covariance(0.99), 9)
-        1.00970948
         """
-        values = _checks.finite("rho", rho)
-        if (np.abs(values) > 1).any():
-            raise ValueError(f"rho must lie in [-1, 1], but holds {values[np.abs(values) > 1][0]}")
+        values = checks.correlations(rho)
         covariance = law_of(self, mean, variance).covariance(values.ravel())
-        return _checks.unwrap(covariance.reshape(values.shape))
+        return checks.unwrap(covariance.reshape(values.shape))
 
 
 def check_quantizer(quantizer: object) -> Quantizer:
@@ -117,8 +88,8 @@ def check_quantizer(quantizer: object) -> Quantizer:
 
 def law_of(quantizer: Quantizer, mean: float, variance: float) -> Law:
     """Return the law of the quantizer's output for a Gaussian input."""
-    deviation = math.sqrt(_checks.real("variance", variance, 0))
-    return _cached_law(quantizer, _checks.real("mean", mean), deviation)
+    deviation = math.sqrt(checks.real("variance", variance, 0))
+    return _cached_law(quantizer, checks.real("mean", mean), deviation)
 
 
 @functools.lru_cache(maxsize=128)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlm import _checks
-from rlm._checks import Floats
-from rlm.quantizers._grid_laws import FINE_CHI, CoarseGridLaw, FineGridLaw, Grid
-from rlm.quantizers._law import Law
+from rlm._core import checks
+from rlm._core.checks import Floats
 from rlm.quantizers.base import Quantizer
+from rlm.quantizers.grid_laws import FINE_CHI, CoarseGridLaw, FineGridLaw, Grid
+from rlm.quantizers.law import Law
 
 
 @dataclass(frozen=True)
@@ -38,26 +38,21 @@ class Rounding(Quantizer):
     >>> import rlm
     >>> rlm.Rounding(0.5)([-0.2, 0.3, 1.1]).tolist()
     [0.0, 0.5, 1.0]
+    >>> rlm.Rounding.from_chi(0.25)
+    Rounding(step=2.0, offset=0.0)
     """
 
     step: float
     offset: float = 0.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "step", _checks.real("step", self.step, 0))
-        object.__setattr__(self, "offset", _checks.real("offset", self.offset))
+        object.__setattr__(self, "step", checks.real("step", self.step, 0))
+        object.__setattr__(self, "offset", checks.real("offset", self.offset))
 
     @classmethod
     def from_chi(cls, chi: float, variance: float = 1.0) -> Rounding:
-        r"""Return the grid on which a latent variance :math:`D` has :math:`D/\delta^2 = \chi`.
-
-        Examples
-        --------
-        >>> import rlm
-        >>> rlm.Rounding.from_chi(0.25)
-        Rounding(step=2.0, offset=0.0)
-        """
-        return cls(math.sqrt(_checks.real("variance", variance, 0) / _checks.real("chi", chi, 0)))
+        r"""Return the grid on which a latent variance :math:`D` has :math:`D/\delta^2 = \chi`."""
+        return cls(math.sqrt(checks.real("variance", variance, 0) / checks.real("chi", chi, 0)))
 
     def _apply(self, x: Floats) -> Floats:
         y = (x - self.offset if self.offset else x) / self.step

@@ -1,17 +1,15 @@
 """Quantizers with finitely many levels."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from rlm import _checks
-from rlm._checks import Floats
-from rlm.quantizers._law import Law
+from rlm._core import checks
+from rlm._core.checks import Floats
 from rlm.quantizers._step_law import StepLaw
 from rlm.quantizers.base import Quantizer
+from rlm.quantizers.law import Law
 
 
 @dataclass(frozen=True)
@@ -43,8 +41,8 @@ class Staircase(Quantizer):
     levels: Sequence[float]
 
     def __post_init__(self) -> None:
-        thresholds = _checks.sequence("thresholds", self.thresholds)
-        levels = _checks.sequence("levels", self.levels)
+        thresholds = checks.sequence("thresholds", self.thresholds)
+        levels = checks.sequence("levels", self.levels)
         if not thresholds or (np.diff(thresholds) <= 0).any():
             raise ValueError("thresholds must be one or more numbers in strictly increasing order")
         if len(levels) != len(thresholds) + 1:
@@ -71,8 +69,6 @@ class Sign(Quantizer):
     As the ``quantizer`` of an estimator it stands for any two-valued series, in any coding
     and with any share of either value.
 
-    Notes
-    -----
     For a latent mean of zero the covariance map is the arcsine law (Proposition 6):
 
     .. math:: G(\rho) = \frac{2}{\pi} \arcsin \rho.

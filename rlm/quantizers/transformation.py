@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import Floats
-from rlm.quantizers._hermite import SERIES_ORDER, hermite_sums, power_series, terms_needed
-from rlm.quantizers._law import Law, SeriesLaw
+from rlm._core import checks
+from rlm._core.checks import Floats
 from rlm.quantizers.base import Quantizer
+from rlm.quantizers.hermite import SERIES_ORDER, hermite_sums, power_series, terms_needed
+from rlm.quantizers.law import Law, SeriesLaw
 
 _REACH = 20.0
 _GAUSS = np.polynomial.legendre.leggauss(16)
@@ -56,10 +56,10 @@ class Transformation(Quantizer):
     def __post_init__(self) -> None:
         if not callable(self.function):
             raise ValueError(f"function must be callable, not {self.function!r}")
-        object.__setattr__(self, "breaks", _checks.sequence("breaks", self.breaks))
+        object.__setattr__(self, "breaks", checks.sequence("breaks", self.breaks))
 
     def _apply(self, x: Floats) -> Floats:
-        y = _checks.floats("the output of function", self.function(x.copy()))
+        y = checks.floats("the output of function", self.function(x.copy()))
         if y.shape != x.shape:
             raise ValueError(f"function must keep the shape {x.shape}, but gave {y.shape}")
         return np.where(np.isnan(x), np.nan, y)
@@ -67,7 +67,7 @@ class Transformation(Quantizer):
     def _law(self, mean: float, deviation: float) -> Law:
         def standardized(u: Floats) -> Floats:
             with np.errstate(all="ignore"):
-                return _checks.finite("the output of function", self._apply(mean + deviation * u))
+                return checks.finite("the output of function", self._apply(mean + deviation * u))
 
         return _FunctionLaw(standardized, (np.array(self.breaks) - mean) / deviation)
 

@@ -1,29 +1,28 @@
 """From a file, as people really save it, to a series."""
 
-import csv
-import gzip
-import lzma
-import numbers
-import zipfile
-import zlib
 from collections.abc import Iterable
-from contextlib import ExitStack
 
 import pandas as pd
 
-from rlm._checks import warn
-from rlm.reading._columns import choose_column, point_out_interleaving
-from rlm.reading._gaps import point_out_codes, unbroken
-from rlm.reading._source import Source, decode, open_source
-from rlm.reading._table import ReadingWarning, Table, option, quoted
-from rlm.reading._text import text_table
-from rlm.reading._typed import npy_table, parquet_table, spreadsheet_table
-from rlm.reading._values import read_column
+from rlm._core.errors import RlmWarning, warn
+from rlm.reading._base import Options
+from rlm.reading._table.source import Source
+from rlm.reading.records import read_records
 
 __all__ = ["ReadingWarning", "read_series"]
 
-_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
-_DAMAGE = (EOFError, gzip.BadGzipFile, lzma.LZMAError, zipfile.BadZipFile, zlib.error, csv.Error)
+
+class ReadingWarning(RlmWarning):
+    """A file was read, but something was left out of it or looks wrong in it.
+
+    Examples
+    --------
+    >>> import io, rlm, warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     _ = rlm.read_series(io.StringIO("level\\nNA\\n3.5\\n4.5\\n"))
+    >>> print(caught[0].message)
+    trimmed 1 missing value at the start
+    """
 
 
 def read_series(
@@ -36,13 +35,18 @@ def read_series(
     separator: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    keep_gaps: bool = False,
+    dates: str | None = None,
+    along_rows: bool = False,
+    skip: int = 0,
 ) -> pd.Series:
     """Read one series from a file, working out the file's format and layout.
 
     The file may be text (CSV, TSV, columns split by spaces, one bare column), xlsx, Parquet or
-    npy, and may be compressed. Title rows, comments, padding and columns of dates or row
-    numbers are passed over. Signs written as words, such as buy and sell or True and False,
-    become +1 and -1. A pickle is never loaded.
+    npy, and may be compressed. Title rows, comments and padding are passed over. Dates put the
+    rows in time order and show where rows are absent. A calendar, with a year to a row, is one
+    series. Signs written as words, such as buy and sell or True and False, become +1 and -1.
+    A pickle is never loaded.
 
     Parameters
     ----------
@@ -63,25 +67,38 @@ def read_series(
     encoding : str, optional
         The code page, needed only for column names outside Unicode and Western Windows text.
     sheet : str, optional
-        The sheet of a workbook; by default the first with data.
+        The sheet of a workbook; by default the first visible one with data.
+    keep_gaps : bool, default False
+        Return the record on its own regular dates, with NaN for each blank cell and absent row.
+        Weekends and holidays in a record of working days are no gaps, and events at uneven
+        times are one step each.
+    dates : {"dmy", "mdy", "ymd", "none"}, optional
+        The order of day, month and year, where the whole column does not settle it. ``"none"``
+        ignores the times, and takes the rows as they stand.
+    along_rows : bool, default False
+        Read one series that is wrapped over several values to a row.
+    skip : int, default 0
+        The number of lines at the top to pass over.
 
     Returns
     -------
     pandas.Series
-        Finite floats in the order of the file, indexed from 0 and named after the column.
+        Floats in time order, named after the column. Unless `keep_gaps` is set, they are finite,
+        less any missing ends, and indexed from 0.
 
     Raises
     ------
     ValueError
-        If the file is ambiguous or damaged, is longer than :math:`2^{26}` rows, or has a gap or
-        a word inside the series. The message names the row and the option that settles it.
+        If the file is ambiguous or damaged, is past a limit of size, or has a word or an unwanted
+        gap inside the series. The message names the row and the option that settles it.
     ImportError
         If the format needs a package that is not installed. The message gives the command.
 
     Warns
     -----
     ReadingWarning
-        If rows are left out, the dates skip or repeat, or a value looks like a missing-value code.
+        If rows are left out or put in another order, the dates skip, repeat or cannot be read, or
+        a value looks like a missing-value code.
 
     Examples
     --------
@@ -91,73 +108,14 @@ def read_series(
     >>> series = rlm.read_series(file)
     >>> series.name, series.tolist()
     ('Level', [1204.5, 998.25])
+    >>> file = io.StringIO("month,rain\\nNov 1969,41\\nDec 1969,57\\nJan 1970,38\\nMar 1970,62\\n")
+    >>> series = rlm.read_series(file, keep_gaps=True)
+    >>> series.tolist(), f"{series.index[3]:%B %Y}"
+    ([41.0, 57.0, 38.0, nan, 62.0], 'February 1970')
     """
-    codes = _codes(missing)
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {quoted(decimal)}")
-    if separator is not None:
-        separator = _SEPARATORS.get(separator, separator)
-        if len(separator) != 1 or not separator.isascii() or separator in '"\r\n':
-            raise ValueError(
-                f"separator must be one character, 'tab' or 'space', not {quoted(separator)}"
-            )
-
-    try:
-        with ExitStack() as stack:
-            table = _open_table(path, stack, column, decimal, separator, encoding, sheet)
-            position, name = choose_column(table, column)
-            point_out_interleaving(table, position)
-            found = read_column(table, position, decimal, codes)
-    except _DAMAGE as error:
-        raise ValueError(f"the file is damaged or cut short ({error})") from error
-    except pd.errors.ParserError as error:
-        cause = "a quotation mark is never closed" if "EOF inside" in str(error) else error
-        raise ValueError(f"the table is malformed: {cause}") from error
-    except UnicodeError as error:
-        raise ValueError(
-            f"the text cannot be decoded ({error}); give its code page with {option('encoding')}"
-        ) from error
-
-    keep = unbroken(found.values, found.rows, found.breaks, longest_run, table.notes)
-    point_out_codes(found.values[keep], found.rows[keep], table.notes)
-    for note in table.notes:
+    form = decimal, separator, encoding, sheet
+    options = Options(missing, longest_run, *form, keep_gaps, dates, along_rows, skip)
+    (record,) = read_records(path, column, options)
+    for note in record.notes:
         warn(note, ReadingWarning)
-    return pd.Series(found.values[keep], name=name)
-
-
-def _open_table(
-    path: Source,
-    stack: ExitStack,
-    column: str | int | None,
-    decimal: str | None,
-    separator: str | None,
-    encoding: str | None,
-    sheet: str | None,
-) -> Table:
-    stream, kind = open_source(path, stack)
-    if kind == "pickle":
-        raise ValueError(
-            "this is a pickle, which is never loaded because it can run code; "
-            "save the series as CSV, Parquet or npy"
-        )
-    if kind in ("xlsx", "xls", "ods"):
-        return spreadsheet_table(stream, kind, sheet)
-    if sheet is not None:
-        raise ValueError("a sheet was named, but the file is not a workbook")
-    if kind == "parquet":
-        return parquet_table(stream)
-    if kind == "npy":
-        return npy_table(stream)
-    several = str(column).isdecimal() and int(str(column)) > 1
-    return text_table(stack.enter_context(decode(stream, encoding)), separator, decimal, several)
-
-
-def _codes(missing: float | str | Iterable[float | str]) -> list[str | float]:
-    codes = (
-        list(missing)
-        if isinstance(missing, Iterable) and not isinstance(missing, str)
-        else [missing]
-    )
-    if not all(isinstance(code, str | numbers.Real) for code in codes):
-        raise ValueError(f"missing must be numbers or words, not {quoted(missing)}")
-    return codes
+    return record.series

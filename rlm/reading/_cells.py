@@ -1,18 +1,21 @@
 """What one cell holds: a number, a sign, a date, nothing, or other text."""
 
 import functools
+import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
-MISSING_WORDS = frozenset(
-    re.split(
-        " ",
-        " na n/a n.a nan -nan nat <na> null none nil missing nd n.d - -- --- ? \\n "
-        "#n/a #na #div/0! #value! #num! #ref! #name? #null!",
-    )
-)
+from rlm.reading._dates import stamp
+
+#: Stands for a cell that is neither a finite number nor missing (which is NaN).
+UNREADABLE = math.inf
+#: A spreadsheet's error in any language, such as #N/A, #NV, #DIV/0! or #¿NOMBRE?.
+ERROR = r"#(?:[¡¿]?[\w/.]+[!?]|\w\w?[/.]\w\w?|n[av]|yok|hiányzik|není_k_dispozici)"
+is_missing = re.compile(
+    rf"|n[./]?a|-?nan|nat|<na>|null|none|nil|missing|n\.?d|-{{1,3}}|\?|\\n|##+|\*\*+|{ERROR}|err:\d+"
+).fullmatch
 #: The words for +1 and for -1, by family.
 SIGN_WORDS = {
     "buy": (("buy", "b", "buyer", "bought"), ("sell", "s", "seller", "sold")),
@@ -31,13 +34,6 @@ NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
-_TIME = r"\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?))?"
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_DAY = (
-    r"\d{4}[-/]\d\d?(?:[-/]\d\d?)?|\d{4}\.\d\d?\.\d\d?|\d\d?([-/.])\d\d?\1\d\d(?:\d\d)?|\d\d?/\d{4}"
-    rf"|(?:\d\d?[-/. ]*)?{_MONTH}[-/. ]*(?:\d\d?,? )?\d{{2,4}}|\d{{4}}[- ]?(?:[qmw]\d\d?|{_MONTH})"
-)
-_DATE = re.compile(rf"(?:{_DAY})(?:[t ]+{_TIME})?|{_TIME}")
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2014": "-", "\u2019": "'"})
 
 
@@ -53,6 +49,11 @@ def word(cell: str) -> str:
     return plain(cell).casefold().rstrip(".")
 
 
+def folded(name: str) -> str:
+    """A column's name as it is compared with others."""
+    return " ".join(plain(name).strip("'").casefold().split())
+
+
 def bare_number(cell: str) -> str:
     """Drop a remark, a currency or per cent sign, and put an accountant's minus in front."""
     cell = plain(cell.partition(" #")[0])
@@ -66,15 +67,16 @@ def bare_number(cell: str) -> str:
 @functools.lru_cache(maxsize=4096)
 def kind(cell: str) -> str:
     """One of "missing", "number", "date", "text", or the name of a family of signs."""
-    text = word(cell)
-    if text in MISSING_WORDS:
+    if len(text := word(cell)) > 400:
+        return "text"
+    if is_missing(text):
         return "missing"
     number = bare_number(text)
     if NUMBER["."].fullmatch(number) or NUMBER[","].fullmatch(number):
         return "number"
     if text.lstrip("+-") in ("inf", "infinity"):
         return "number"
-    if _DATE.fullmatch(text):
+    if not text.isdigit() and stamp(text):
         return "date"
     return _FAMILY.get(text, "text")
 
@@ -91,6 +93,34 @@ def column_kind(cells: Iterable[str]) -> str:
 def is_data(name: str) -> bool:
     """Whether cells of this kind can make a series."""
     return name == "number" or name in SIGN_WORDS
+
+
+def number_reader(mark: str, missing: frozenset[str] = frozenset()) -> Callable[[str], float]:
+    """The function that reads numbers with this decimal mark."""
+    pattern = NUMBER[mark]
+    tidy = str.maketrans({",": "", ".": "", " ": "", "'": "", "d": "e", "D": "e"} | {mark: "."})
+
+    def read(cell: str) -> float:
+        if "_" not in cell and (mark == "." or "." not in cell):
+            try:
+                return float(cell.replace(mark, "."))
+            except ValueError:
+                pass
+        text = word(cell)
+        if is_missing(text) or text in missing:
+            return math.nan
+        text = bare_number(cell)
+        return float(text.translate(tidy)) if pattern.fullmatch(text) else UNREADABLE
+
+    return read
+
+
+def evident_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark that more cells require, if any cell requires one."""
+    votes = 0
+    for cell in map(bare_number, cells):
+        votes += bool(NUMBER["."].fullmatch(cell)) - bool(NUMBER[","].fullmatch(cell))
+    return None if votes == 0 else "." if votes > 0 else ","
 
 
 def counts_rows(cells: list[str]) -> bool:

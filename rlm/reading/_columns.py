@@ -1,33 +1,24 @@
-"""Choose the column that holds the series, and the one that says when each value was seen."""
+"""Choose the columns that hold series."""
 
 import re
 
 import numpy as np
 
-from rlm.reading._cells import column_kind, counts_rows, is_data, plain
-from rlm.reading._numbers import evident_mark, number_reader
-from rlm.reading._table import Table, listed, option, quoted
-
-_CALENDAR = re.compile(r"year|yr|yyyy|month|mon|mo|mm|day|dd|doy|hour|hr|hh|minute|week|quarter")
-_CLOCK = re.compile(
-    r"(.*[ _])?(date|time|timestamp|datetime|epoch|index|id|row|seq)([ _(].*)?"
-    r"|t|ts|n|no|nr|datum|yyyymm.*|unnamed: 0|__index_level_0__"
-)
+from rlm.reading._base import Table, listed, option, quoted
+from rlm.reading._cells import column_kind, counts_rows, folded, is_data
+from rlm.reading._time import PART, edges, is_axis
 
 
-def choose_column(table: Table, column: str | int | None) -> tuple[int, str | None]:
-    """The position of the series, and its name."""
-    if column is None:
-        position = _only_candidate(table)
-        return position, next(iter(table.names[position]), None)
-
+def named_column(table: Table, column: str | int) -> tuple[int, str | None]:
+    """The position and the name of the column that was asked for."""
     wanted = str(column)
-    for key in (str, _folded, _without_unit):
+    for key in (str, folded, _without_unit):
+        target = key(wanted)
         found = {
             position: name
             for position, names in enumerate(table.names)
             for name in reversed(names)
-            if key(name) == key(wanted)
+            if key(name) == target
         }
         # A whole number given from Python is always a position.
         if not found or not isinstance(column, str):
@@ -51,17 +42,8 @@ def choose_column(table: Table, column: str | int | None) -> tuple[int, str | No
     raise ValueError(message)
 
 
-def time_column(table: Table, series: int) -> int | None:
-    """The first column of dates, or else of times or row numbers, if there is one."""
-    others = [j for j in range(len(table.head)) if j != series]
-    dates = (j for j in others if column_kind(table.head[j][:200]) == "date")
-    return next(dates, next((j for j in others if _is_axis(table, j)), None))
-
-
-def point_out_interleaving(table: Table, series: int) -> None:
+def point_out_interleaving(table: Table, axis: int) -> None:
     """Note a table in long form, where several labelled series take turns at each date."""
-    if (axis := time_column(table, series)) is None:
-        return
     times = table.head[axis][:500]
     turns = next((row for row, time in enumerate(times) if time != times[0]), 0)
     if turns < 2 or len(times) < 4 * turns:
@@ -69,7 +51,7 @@ def point_out_interleaving(table: Table, series: int) -> None:
     for position, cells in enumerate(table.head):
         labels = cells[: len(times)]
         cyclic = len(set(labels)) == turns and labels[turns:] == labels[:-turns]
-        if cyclic and position != series and column_kind(labels) == "text":
+        if cyclic and column_kind(labels) == "text":
             table.notes.append(
                 f"each date has a row for each label in column {table.label(position)} "
                 f"({listed([*map(quoted, labels[:turns])], limit=4)}), and all are read as one "
@@ -78,62 +60,48 @@ def point_out_interleaving(table: Table, series: int) -> None:
             return
 
 
-def _only_candidate(table: Table) -> int:
-    candidates = [j for j, cells in enumerate(table.head) if is_data(column_kind(cells))]
-    if not candidates:
+def series_columns(table: Table, time: list[int], every: bool) -> list[int]:
+    """The columns that could be series. Unless `every` one is wanted, there must be only one."""
+    kinds = [table.kind(j) for j in range(len(table.head))]
+    found = [j for j, kind in enumerate(kinds) if is_data(kind)]
+    # A named column that begins empty may fill further down.
+    late = [j for j, kind in enumerate(kinds) if kind == "missing" and table.names[j]]
+    axes = {j for j in edges(table) if kinds[j] == "number" and is_axis(table, j)}
+    if every or not {*found} - {*time}:
+        found = sorted(found + late)
+    if not found:
         raise ValueError(
             "no column holds numbers, or signs such as buy/sell or True/False; if the columns "
             f"were not told apart, give {option('separator')}"
         )
-    for is_beside_the_data in (_is_axis, _is_calendar, _is_constant):
-        if len(candidates) > 1:
-            candidates = [j for j in candidates if not is_beside_the_data(table, j)] or candidates
-    if len(candidates) > 1:
-        raise ValueError(
-            f"several columns could be the series: {listed([*map(table.label, candidates)])}; "
-            f"choose one with {option('column')}"
+    constant = {j for j in found if not every and len({*table.head[j]} - {""}) == 1}
+    for beside in (time, axes, {j for j in edges(table) if _is_part(table, j)}, constant):
+        found = [j for j in found if j not in beside] or found
+    if len(found) > 1 and not every:
+        wrapped = f", or read one series along the rows with {option('along_rows', True)}"
+        wrapped *= len(found) > 11 or all(
+            "".join(table.names[j][:1] or "1")[-1].isdigit() for j in found
         )
-    cells = table.head[candidates[0]][:200]
-    counter = len(cells) > 16 and counts_rows(cells) and _is_axis(table, candidates[0])
-    if counter and len(table.head) > 1:
         raise ValueError(
-            f"the only numbers are in column {table.label(candidates[0])}, which seems to count "
+            f"several columns could be the series: {listed([*map(table.label, found)])}; choose "
+            f"one with {option('column')}{wrapped}"
+        )
+    cells = table.head[found[0]][:200]
+    if len(table.head) > 1 and len(cells) > 16 and counts_rows(cells) and found[0] in axes:
+        raise ValueError(
+            f"the only numbers are in column {table.label(found[0])}, which seems to count "
             f"the rows; choose a column with {option('column')}"
         )
-    return candidates[0]
+    return found
 
 
-def _is_axis(table: Table, position: int) -> bool:
-    """Whether a column runs one way, in even steps or under a name such as "time"."""
-    cells = table.head[position][:500]
-    numbers = np.array([*map(number_reader(evident_mark(cells[:50]) or "."), cells)])
-    steps = np.diff(numbers[np.isfinite(numbers)])
-    if len(steps) < max(2, len(cells) // 2) or not steps.any() or steps.min() < 0 < steps.max():
-        return False
-    names = [_folded(name) for name in table.names[position]]
-    if any(_CLOCK.fullmatch(name) or _CALENDAR.fullmatch(name) for name in names):
-        return True
-    typical = np.median(steps)
-    even = typical != 0 and np.mean(np.abs(steps - typical) <= 0.15 * abs(typical)) >= 0.7
-    return bool(even or (position == 0 and not names and len(steps) >= 16))
-
-
-def _is_calendar(table: Table, position: int) -> bool:
+def _is_part(table: Table, position: int) -> bool:
     """Whether a column is named as part of a date, and mostly repeats or counts up by one."""
-    if not any(_CALENDAR.fullmatch(_folded(name)) for name in table.names[position]):
+    if not table.called(position, PART):
         return False
-    numbers = np.array([*map(number_reader("."), table.head[position][:500])])
-    steps = np.diff(numbers[np.isfinite(numbers)])
+    steps = np.diff(table.numbers(position, 500))
     return len(steps) > 0 and bool(np.mean(np.isin(steps, (0, 1))) >= 0.7)
 
 
-def _is_constant(table: Table, position: int) -> bool:
-    return len(set(table.head[position]) - {""}) == 1
-
-
-def _folded(name: str) -> str:
-    return " ".join(plain(name).strip("'").casefold().split())
-
-
 def _without_unit(name: str) -> str:
-    return re.sub(r" ?[(\[].*[)\]]$", "", _folded(name))
+    return re.sub(r" ?[(\[].*[)\]]$", "", folded(name))

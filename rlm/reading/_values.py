@@ -1,71 +1,127 @@
-"""Read the chosen column, piece by piece, into numbers."""
+"""The third step: read a column, piece by piece, into numbers."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import math
+import re
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rlm.reading import _times
-from rlm.reading._cells import kind, word
-from rlm.reading._columns import time_column
-from rlm.reading._numbers import Converter, converter, evident_mark, number_reader
-from rlm.reading._table import Table, check_rows, option, quoted
+from rlm.reading._base import HEAD_ROWS, LONGEST_FOOTER, Chunk, Options, Table, option, quoted
+from rlm.reading._cells import (
+    NUMBER,
+    SIGN_WORDS,
+    UNREADABLE,
+    bare_number,
+    column_kind,
+    evident_mark,
+    is_missing,
+    kind,
+    number_reader,
+    word,
+)
+from rlm.reading._time import edges
 
-_LONGEST_FOOTER = 30
 
-
-@dataclass(frozen=True)
 class Column:
-    """A column as numbers."""
+    """What has been read of one column."""
 
-    values: NDArray[np.float64]  # NaN where a value is missing
-    rows: NDArray[np.int64]  # where each value stands in the file
-    breaks: NDArray[np.intp]  # the positions before which rows are absent
+    def __init__(self, table: Table, position: int, options: Options) -> None:
+        self.table, self.position, self.options = table, position, options
+        self.notes: list[str] = []
+        self._pieces = [np.empty(0)]
+        self._unreadable: dict[int, str] = {}
+        self._read: Callable[[str], float] | None = None
 
-
-def read_column(
-    table: Table, position: int, decimal: str | None, missing: list[str | float]
-) -> Column:
-    """Convert one column, refusing any cell inside it that is not a number."""
-    words = frozenset(word(code) for code in missing if isinstance(code, str))
-    axis = time_column(table, position)
-    clock = None if axis is None else _times.clock(table.head[axis])
-    wanted = [position] if axis is None or clock is None else [position, axis]
-
-    pieces, rows, times = [np.empty(0)], [np.empty(0, dtype=np.int64)], [np.empty(0)]
-    unreadable: dict[int, str] = {}
-    read: Converter | None = None
-    for frame in table.chunks(wanted):
-        cells = frame[position]
+    def add(self, chunk: Chunk) -> None:
+        """Convert the next rows, refusing a column that has many cells that are no numbers."""
+        cells = chunk.column(self.position)
+        if np.any(chunk.slipped):
+            cells = np.where(chunk.slipped, "", cells)
         if cells.dtype.kind in "iuf":
-            numbers = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
+            numbers = np.array(cells, dtype=float)
         else:
             # Rounded data has few distinct cells, and each is converted once.
-            codes, found = pd.factorize(cells)
-            distinct = [str(cell) for cell in found.to_numpy(dtype=object)]
-            if read is None and any(kind(cell) != "missing" for cell in distinct):
-                read = converter(distinct, table, decimal, words)
-            converted = np.fromiter(map(read or number_reader("."), distinct), float)
+            codes, found = pd.factorize(np.asarray(cells, object))
+            distinct = [*map(str, found)]
+            if self._read is None and any(kind(cell) != "missing" for cell in distinct):
+                self._read = self._converter(distinct[:HEAD_ROWS])
+            converted = np.fromiter(map(self._read or number_reader("."), distinct), float)
             numbers = np.append(converted, np.nan)[codes]
-        _blank_codes(numbers, missing)
-        for row, cell in cells[np.isinf(numbers)].iloc[: _LONGEST_FOOTER + 1].items():
-            unreadable[int(row)] = str(cell)
-        if len(unreadable) > _LONGEST_FOOTER:
-            raise _not_a_number(unreadable)
-        pieces.append(numbers)
-        rows.append(frame.index.to_numpy(dtype=np.int64))
-        if clock is not None:
-            times.append(clock[0](frame[wanted[1]]))
+        _blank_codes(numbers, self.options.missing)
+        for place in np.flatnonzero(np.isinf(numbers))[: LONGEST_FOOTER + 1]:
+            self._unreadable.setdefault(int(chunk.rows[place]), str(cells[place]))
+        if len(self._unreadable) > LONGEST_FOOTER:
+            raise _not_a_number(self._unreadable)
+        self._pieces.append(numbers)
 
-    values, numbering = np.concatenate(pieces), np.concatenate(rows)
-    check_rows(len(values))
-    if unreadable:
-        stop = _before_footer(values, numbering, unreadable, table.notes)
-        values, numbering = values[:stop], numbering[:stop]
-    skips = _times.breaks(np.concatenate(times), clock is not None and clock[1])
-    return Column(values, numbering, skips)
+    def values(self, rows: NDArray[np.int32]) -> NDArray[np.float64]:
+        """The numbers, with NaN for a missing one, down to any words below the last of them."""
+        values, self._pieces = np.concatenate(self._pieces), []
+        if self._unreadable:
+            stop = int(np.isinf(values).argmax())
+            numeric = any(kind(cell) == "number" for cell in self._unreadable.values())
+            if numeric or np.isfinite(values[stop:]).any() or not np.isfinite(values[:stop]).any():
+                raise _not_a_number(self._unreadable)
+            text, values = quoted(self._unreadable[int(rows[stop])].strip()), values[:stop]
+            self.notes.append(
+                f"the rows from {rows[stop]} on ({text}) are left out as a footer; if the word "
+                f"stands for a missing value, declare it with {option('missing')}"
+            )
+        if np.isnan(values).all():
+            label = self.table.label(self.position)
+            raise ValueError(f"every value in column {label} is missing")
+        return values
+
+    def _converter(self, cells: list[str]) -> Callable[[str], float]:
+        """The function that reads the column, given distinct cells from its beginning."""
+        missing = frozenset(word(code) for code in self.options.missing if isinstance(code, str))
+        cells = [cell for cell in cells if word(cell) not in missing]
+        if (family := column_kind(cells)) in SIGN_WORDS:
+            plus, minus = SIGN_WORDS[family]
+            signs = (
+                dict.fromkeys(missing, math.nan)
+                | dict.fromkeys(plus, 1.0)
+                | dict.fromkeys(minus, -1.0)
+            )
+            return lambda cell: signs.get(
+                word(cell), math.nan if is_missing(word(cell)) else UNREADABLE
+            )
+        mark = self.options.decimal or _decimal_mark(cells, self.table, self.notes)
+        return number_reader(mark, missing)
+
+
+def _decimal_mark(cells: list[str], table: Table, notes: list[str]) -> str:
+    if mark := evident_mark(cells):
+        return mark
+    numbers = [cell for cell in map(bare_number, cells) if NUMBER["."].fullmatch(cell)]
+    commas = [cell for cell in numbers if "," in cell]
+    points = [cell for cell in numbers if "." in cell]
+    if not commas and table.separator == ",":
+        return "."
+
+    # Every mark, if there is one, has three digits behind it. Ask the other columns.
+    others = {evident_mark(table.head[j][:200]) for j in edges(table)} - {None}
+    if len(others) == 1:
+        return others.pop() or "."
+    if not commas and not points:
+        return "."
+
+    # Three fixed decimals would leave no whole numbers, so these are the values below 1000.
+    whole = sum(bool(re.fullmatch(r"[+-]?\d{1,3}", cell)) for cell in numbers) >= 3
+    if commas and whole:
+        notes.append(
+            f"the comma in {quoted(commas[0])} is read as separating thousands; "
+            f"if it is a decimal comma, give {option('decimal', ',')}"
+        )
+        return "."
+    if commas or (whole and (table.separator == ";" or len(points) >= 20)):
+        raise ValueError(
+            f"{quoted((commas or points)[0])} is ambiguous: its mark may separate thousands or "
+            f"decimals; say which is the decimal mark with {option('decimal', '.')} or ','"
+        )
+    return "."
 
 
 def _blank_codes(numbers: NDArray[np.float64], missing: Iterable[str | float]) -> None:
@@ -79,22 +135,6 @@ def _blank_codes(numbers: NDArray[np.float64], missing: Iterable[str | float]) -
                 numbers[np.isclose(numbers, value, rtol=1e-5, atol=0)] = np.nan
         elif word(str(code)).lstrip("+-") in ("inf", "infinity"):
             numbers[np.isinf(numbers) & (numbers == float(code))] = np.nan
-
-
-def _before_footer(
-    values: NDArray[np.float64],
-    rows: NDArray[np.int64],
-    unreadable: dict[int, str],
-    notes: list[str],
-) -> int:
-    """Where the words below the last number begin; words anywhere else are an error."""
-    stop = int(np.isinf(values).argmax())
-    numeric = any(kind(cell) == "number" for cell in unreadable.values())
-    if numeric or np.isfinite(values[stop:]).any() or not np.isfinite(values[:stop]).any():
-        raise _not_a_number(unreadable)
-    text = quoted(unreadable[int(rows[stop])])
-    notes.append(f"the rows from {rows[stop]} on ({text}) are left out as a footer")
-    return stop
 
 
 def _not_a_number(unreadable: dict[int, str]) -> ValueError:

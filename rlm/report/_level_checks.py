@@ -1,13 +1,12 @@
-"""Checks on the values that a series takes. Each returns advice, or None."""
+"""Checks on the values that a series takes. Each names the fault, or returns None."""
 
 import math
 
 import numpy as np
-from scipy import special
 
-from rlm._checks import Floats
-from rlm.estimators.autocovariance import lagged_products
-from rlm.quantizers import Staircase
+from rlm._core.checks import Floats
+from rlm._core.fourier import lagged_products
+from rlm.correction.record import Record
 from rlm.report._spectrum import Spectrum
 
 #: On a grid this fine the correction is nil, whatever the shape of the distribution.
@@ -16,45 +15,27 @@ _LEAST_DISTANCE = 0.02
 _MANY_TIES = 0.1
 
 
-def level_shares(spectrum: Spectrum) -> tuple[Floats, Floats, Floats, Floats]:
-    """For each level seen: its standard value, its share, and the fitted law below and up to it."""
-    assert spectrum.levels is not None and spectrum.marginal is not None
-    marginal = spectrum.marginal
-    levels, counts = np.unique(spectrum.levels.values, return_counts=True)
-    if marginal.two_valued:
-        edges = np.array([[-np.inf, 0.0], [0.0, np.inf]])
-    elif isinstance(marginal.quantizer, Staircase):
-        cells = np.searchsorted(marginal.quantizer.levels, levels)
-        thresholds = np.array([-np.inf, *marginal.quantizer.thresholds, np.inf])
-        edges = thresholds[np.array([cells, cells + 1])]
-    else:
-        edges = np.array([levels - 0.5, levels + 0.5])
-    below, through = special.ndtr((edges - marginal.mean) / marginal.deviation)
-    return levels, counts / spectrum.n, below, through
-
-
-def not_gaussian(spectrum: Spectrum, matters: bool) -> str | None:
+def not_gaussian(record: Record | None, matters: bool) -> str | None:
     """Measure the largest gap between the observed and the fitted distribution functions."""
-    if spectrum.marginal is None or spectrum.marginal.two_valued:
+    if record is None or record.marginal.two_valued:
         return None
-    _, shares, below, through = level_shares(spectrum)
-    if spectrum.marginal.deviation**2 > _FINE_CHI and shares.max() < _MANY_TIES:
+    _, shares, below, through = record.shares()
+    if record.marginal.deviation**2 > _FINE_CHI and shares.max() < _MANY_TIES:
         return None
     cumulative = shares.cumsum()
     distance = max(np.abs(cumulative - through).max(), np.abs(cumulative - shares - below).max())
 
     # Fitting a mean and a variance removes two Hermite terms, so the counts vary as the cube of
     # the correlations does; a chi-squared test would ignore that and cry wolf.
-    products = lagged_products(spectrum.centred, min(spectrum.n // 4, 2**14))
+    n = len(record.values)
+    products = lagged_products(record.centred, min(n // 4, 2**14))
     dependence = 1 + 2 * float(np.sum(np.abs(products[1:] / products[0]) ** 3))
-    if distance <= max(_LEAST_DISTANCE, 1.1 * math.sqrt(dependence / spectrum.n)):
+    if distance <= max(_LEAST_DISTANCE, 1.1 * math.sqrt(dependence / n)):
         return None
     advice = (
-        "The correction assumes one, so take its size as rough. If the scale is clipped or "
-        "uneven, give its Staircase."
+        "The correction assumes one, so take its size as rough."
         if matters
-        else "The correction assumes one but is small here; check that the series is not skewed "
-        "or clipped so much that it needs a transformation."
+        else "The correction is small here, but a skewed or clipped scale can itself lower H."
     )
     return (
         "The level counts are far from those of a rounded Gaussian (the cumulative shares differ "
@@ -69,8 +50,7 @@ def ties_without_grid(x: Floats) -> str | None:
         return None
     return (
         f"No even grid holds the levels, yet {counts.max() / len(x):.0%} of the values equal "
-        f"{values[counts.argmax()]:.6g}, and nothing is corrected. If the series was transformed "
-        "or filled in after rounding, analyse the original; for uneven levels, give a Staircase."
+        f"{values[counts.argmax()]:.6g}, and nothing is corrected."
     )
 
 
@@ -79,8 +59,8 @@ def outliers(x: Floats, spectrum: Spectrum) -> str | None:
     squares = spectrum.centred**2
     wild = squares > 49 * squares.mean()
     # On a very coarse grid every value off the commonest level is far out, and that is allowed for.
-    coarse = spectrum.marginal is not None and spectrum.marginal.two_valued
-    if coarse or (spectrum.levels is not None and squares.max() < 4):
+    coarse = spectrum.record is not None and spectrum.record.marginal.two_valued
+    if coarse or (spectrum.record is not None and squares.max() < 4):
         return None
     share = squares[wild].sum() / squares.sum()
     if share < 0.2:
@@ -88,5 +68,5 @@ def outliers(x: Floats, spectrum: Spectrum) -> str | None:
     return (
         f"Outliers hold {share:.0%} of the variance ({wild.sum():,} in all; the largest is "
         f"{x[squares.argmax()]:.6g}, at position {squares.argmax()}) and pull H towards 1/2. If "
-        "they are codes for missing values, declare them; if they are real, try a logarithm."
+        "they are codes for missing values, declare them (--missing)."
     )

@@ -6,15 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from rlm._checks import DegenerateSeriesError, Floats
-from rlm.estimators._input import power_bandwidth
-from rlm.estimators._levels import Levels, read_levels
-from rlm.estimators._marginal import Marginal, fit_marginal
-from rlm.estimators._noisy_power_law_fit import fit_above_noise
-from rlm.estimators._remainder import remainder_autocovariance
-from rlm.estimators.periodogram import frequencies, ordinates
-from rlm.quantizers import Quantizer
-from rlm.theory.expectations import _periodogram_mean
+from rlm._core.checks import Floats
+from rlm._core.errors import DegenerateSeriesError
+from rlm._core.fourier import frequencies, ordinates
+from rlm.correction.record import Record
+from rlm.estimators.bandwidth import power_bandwidth
+from rlm.estimators.noisy_power_law_fit import fit_above_noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +22,17 @@ class Spectrum:
     unit: float
     power: Floats
     noise: Floats
-    levels: Levels | None
-    marginal: Marginal | None
+    record: Record | None
 
     @property
     def n(self) -> int:
         return len(self.centred)
+
+    @property
+    def coarse(self) -> bool:
+        """Whether the values were rounded to a step above their spread, or to two values."""
+        law = None if self.record is None else self.record.marginal
+        return law is not None and (law.two_valued or law.deviation < 1)
 
     def bandwidth(self, exponent: float) -> int:
         """The bandwidth n to this power, or the widest there is."""
@@ -39,7 +41,7 @@ class Spectrum:
     def fit(self, m: int, *, corrected: bool = True) -> tuple[float, float]:
         """Local Whittle's H, and its error from the information alone; NaN if there is no fit."""
         try:
-            return fit_above_noise(self.power[:m], self.noise[:m] if corrected else np.zeros(m))
+            return fit_above_noise(self.power[:m], self.noise[:m] if corrected else np.zeros(m))[:2]
         except DegenerateSeriesError:
             return math.nan, math.nan
 
@@ -56,16 +58,14 @@ class Spectrum:
         return math.exp(optimize.minimize_scalar(objective, bounds=(plain - 12, plain + 1)).x)
 
 
-def spectrum_of(x: Floats, quantizer: Quantizer | None) -> Spectrum:
+def spectrum_of(x: Floats, record: Record | None) -> Spectrum:
     """Transform a series that the estimator has accepted."""
     n = len(x)
-    if quantizer is None:
+    if record is None:
         unit = float(x.max() / 2 - x.min() / 2)
         centred = x / unit
         centred -= centred.mean()
-        return Spectrum(centred, unit, ordinates(centred, n // 2), np.zeros(n // 2), None, None)
-    levels = read_levels(x, quantizer)
-    marginal = fit_marginal(levels.values, levels.quantizer)
-    centred = levels.values - levels.values.mean()
-    noise = np.maximum(_periodogram_mean(remainder_autocovariance(centred, marginal.law), n), 0.0)
-    return Spectrum(centred, levels.unit, ordinates(centred, n // 2), noise, levels, marginal)
+        return Spectrum(centred, unit, ordinates(centred, n // 2), np.zeros(n // 2), None)
+    return Spectrum(
+        record.centred, record.unit, ordinates(record.centred, n // 2), record.noise, record
+    )

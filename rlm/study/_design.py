@@ -37,22 +37,9 @@ class Corrected:
 def corrected(estimator: Estimator) -> Estimator:
     r"""Make a study hand each observation's own quantizer to an estimator.
 
-    Parameters
-    ----------
-    estimator : callable
-        Takes a batch of series and the keyword ``quantizer``, which is None for the unrounded
-        series. Fix its other arguments first, with `functools.partial`, and wrap it last.
-
-    Returns
-    -------
-    callable
-        An entry for the ``estimators`` of `rlm.monte_carlo`.
-
-    Notes
-    -----
-    For a latent series :math:`X` and each quantizer :math:`Q`, the study computes
-
-    .. math:: \hat H = \mathrm{estimator}(Q(X),\ \mathrm{quantizer} = Q).
+    The result is an entry for the ``estimators`` of `rlm.monte_carlo`. `estimator` takes a batch of
+    series and the keyword ``quantizer``, which is None for the unrounded series. Fix its other
+    arguments first, with `functools.partial`, and wrap it last.
 
     Examples
     --------

@@ -1,28 +1,26 @@
-"""A Monte Carlo study, shared among joblib's workers."""
+"""A Monte Carlo study: its arguments, and its results gathered."""
 
 import sys
-import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rlm._checks import integer
+from rlm._core.checks import Seed, integer, seed_sequence
 from rlm.processes import Process
 from rlm.quantizers import Quantizer
 from rlm.study._design import Design, Estimator, label_estimators, label_quantizers
-from rlm.study._replicates import Cell, Outcome, batch_rows, join, run
+from rlm.study._replicates import Cell, Outcome, join
 from rlm.study._reporting import pass_on_warnings, report_failures
 from rlm.study._tables import tidy
+from rlm.study._workers import results
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MAX_SEED = 2**128
 _MOST_ROWS = 2 * 10**8  # about 10 GB while the table is built
 _MOST_JOBS = 1024
-_BATCHES_A_TASK = 16  # enough to hide the cost of sending a task
 
 
 def monte_carlo(
@@ -33,7 +31,8 @@ def monte_carlo(
     estimators: Mapping[Any, Estimator] | Iterable[Estimator] | Estimator,
     replicates: int = 1000,
     seed: int | np.random.SeedSequence = 0,
-    n_jobs: int = -1,
+    n_jobs: int | None = -1,
+    rng: Seed = None,
 ) -> "pd.DataFrame":
     r"""Simulate a process, observe it through quantizers, and apply estimators to what is seen.
 
@@ -53,9 +52,12 @@ def monte_carlo(
         The number of latent series.
     seed : int or numpy.random.SeedSequence
         Fixes every replicate.
-    n_jobs : int
-        The number of workers, as in joblib: -1 is all cores, and 1 is the calling process. Inside
+    n_jobs : int or None
+        The number of workers, as in joblib: -1 is all cores, and 1 or None is the calling process.
+        Both -1 and None give way to the ``n_jobs`` of an enclosing ``joblib.parallel_config``. In
         ``joblib.parallel_config(backend="dask")`` the workers are those of the Dask cluster.
+    rng : int, numpy.random.SeedSequence or numpy.random.Generator, optional
+        Another name for ``seed``. A generator is used once, to draw the seed.
 
     Returns
     -------
@@ -73,13 +75,12 @@ def monte_carlo(
 
     Notes
     -----
-    For each quantizer :math:`Q`, replicate :math:`r` observes
-
-    .. math:: Y^{(r)}_t = Q(X^{(r)}_t), \qquad t = 1, \dots, n,
-
-    where :math:`X^{(r)}` is ``latent.simulate(n, rng=rng)`` with the generator
+    The latent series of replicate ``r`` is ``latent.simulate(n, rng=rng)`` with the generator
     ``default_rng(SeedSequence(seed, spawn_key=(r,)))``. So the result does not depend on the
     workers, and a longer study extends a shorter one. Only a few series are in memory at a time.
+
+    A replicate that keeps killing its worker ends the study with an error, except on joblib's old
+    ``"multiprocessing"`` back end, which cannot tell that a worker has died.
 
     Examples
     --------
@@ -94,13 +95,13 @@ def monte_carlo(
     """
     if not isinstance(latent, Process):
         raise ValueError(f"latent must be a process, such as rlm.FGN(0.7), not {latent!r}")
-    if not isinstance(seed, np.random.SeedSequence):
-        seed = np.random.SeedSequence(integer("seed", seed, 0, MAX_SEED))
+    seed = seed_sequence(seed, rng)
     n = integer("n", n, 1)
     design = Design(latent, n, label_quantizers(quantizers), label_estimators(estimators), seed)
     cells = len(design.quantizers) * len(design.estimators)
     replicates = integer("replicates", replicates, 1, _MOST_ROWS // cells)
-    n_jobs = integer("n_jobs", n_jobs, -_MOST_JOBS, _MOST_JOBS)
+    if n_jobs is not None:
+        n_jobs = integer("n_jobs", n_jobs, -_MOST_JOBS, _MOST_JOBS)
     if n_jobs == 0:
         raise ValueError("n_jobs cannot be 0: use 1 for no workers, or -1 for all cores")
 
@@ -111,10 +112,10 @@ def monte_carlo(
     return study
 
 
-def _collect(design: Design, replicates: int, n_jobs: int) -> dict[Cell, Outcome]:
+def _collect(design: Design, replicates: int, n_jobs: int | None) -> dict[Cell, Outcome]:
     parts: dict[Cell, list[Outcome]] = {}
-    with _progress(replicates) as advance, closing(_results(design, replicates, n_jobs)) as results:
-        for result in results:
+    with _progress(replicates) as advance, closing(results(design, replicates, n_jobs)) as stream:
+        for result in stream:
             width = sum(1 if o.settings is None else len(o.settings) for o in result.values())
             if width * replicates > _MOST_ROWS:
                 raise ValueError(
@@ -136,34 +137,3 @@ def _progress(replicates: int) -> Iterator[Callable[[int], object]]:
 
     with tqdm(total=replicates, unit=" replicates", leave=False) as bar:
         yield bar.update
-
-
-def _results(design: Design, replicates: int, n_jobs: int) -> Generator[dict[Cell, Outcome]]:
-    """Yield the results of consecutive tasks, in order."""
-    from joblib import Parallel, delayed, effective_n_jobs
-
-    rows = batch_rows(design.n)
-    workers = 1 if replicates <= rows else effective_n_jobs(n_jobs)
-    tasks = _tasks(replicates, rows, workers)
-    if workers == 1 and (n_jobs == 1 or replicates <= rows):
-        yield from (run(design, task) for task in tasks)
-        return
-    parallel = Parallel(n_jobs, batch_size=1, return_as="generator")
-    results = parallel(delayed(run)(design, task) for task in tasks)
-    try:
-        for result in results:  # noqa: UP028 (`yield from` would close it before the filter is set)
-            yield result
-    finally:
-        # Closing ends the workers of an interrupted study; that tasks are lost is no news.
-        with warnings.catch_warnings(action="ignore"):
-            results.close()
-
-
-def _tasks(replicates: int, rows: int, workers: int) -> Generator[range]:
-    """Cut the replicates into whole batches, fewer towards the end so that workers end together."""
-    start = 0
-    while start < replicates:
-        batches = (replicates - start) // (4 * max(1, workers) * rows)
-        stop = min(replicates, start + rows * max(1, min(_BATCHES_A_TASK, batches)))
-        yield range(start, stop)
-        start = stop

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rlm._checks import DegenerateSeriesError
-from rlm.estimators._result import Estimate
+from rlm._core.checks import Floats
+from rlm._core.errors import DegenerateSeriesError
+from rlm._core.recording import Recorded, record_warnings
+from rlm.estimators.result import Estimate
 from rlm.quantizers import Quantizer
 from rlm.study._design import Corrected, Design, Estimator
-from rlm.study._recording import Recorded, record_warnings
 
-_Array = NDArray[np.float64]
 Cell = tuple[Hashable, Hashable]  # the labels of an observation and an estimator
 
 _BATCH_POINTS = 2**18  # enough to hide the cost of a call, and little enough to stay in cache
@@ -26,7 +26,7 @@ class Outcome:
 
     count: int
     settings: NDArray[Any] | None = None  # unknown until a replicate succeeds
-    values: _Array | None = None  # (count, settings)
+    values: Floats | None = None  # (count, settings)
     failures: dict[int, str] = field(default_factory=dict)
     warnings: Recorded = field(default_factory=dict)
 
@@ -90,7 +90,7 @@ def _batch(design: Design, replicates: range) -> dict[Cell, Outcome]:
     return outcomes
 
 
-def _estimate(estimator: Estimator, batch: _Array, quantizer: Quantizer | None) -> Outcome:
+def _estimate(estimator: Estimator, batch: Floats, quantizer: Quantizer | None) -> Outcome:
     try:
         result = estimator(batch, quantizer) if type(estimator) is Corrected else estimator(batch)
     except DegenerateSeriesError as error:

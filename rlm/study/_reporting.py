@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
-from rlm._checks import NonStationaryWarning, RlmWarning, warn
+from rlm._core.errors import NonStationaryWarning, RlmWarning, warn
 from rlm.study._replicates import Cell, Outcome
 
 if TYPE_CHECKING:
@@ -34,7 +34,17 @@ def pass_on_warnings(outcomes: dict[Cell, Outcome]) -> None:
     for category, cases in found.items():
         places = ", ".join(f"{case[1]!r} on {case[0]!r}" for case in cases)
         text = f"at least one replicate drew this warning from {places}: {cases[0][2]}"
-        warn(text, category)
+        warn(_worded(category, text))
+
+
+def _worded(category: type[Warning], text: str) -> Warning:
+    """Return a warning with this text, whatever arguments its class takes."""
+    try:
+        return category(text)
+    except Exception:
+        if category.__str__ is not Warning.__str__:  # It may need what `__init__` would have set.
+            category = type(category.__name__, (category,), {"__str__": Warning.__str__})
+        return Warning.__new__(category, text)
 
 
 def report_failures(study: "pd.DataFrame", replicates: int) -> None:

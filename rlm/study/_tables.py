@@ -52,7 +52,7 @@ def tidy(design: Design, outcomes: dict[Cell, Outcome], replicates: int) -> "pd.
 
 
 def summarize(study: "pd.DataFrame", truth: float | None = None) -> "pd.DataFrame":
-    r"""Summarize a study over its replicates.
+    """Summarize a study over its replicates.
 
     Parameters
     ----------
@@ -68,14 +68,7 @@ def summarize(study: "pd.DataFrame", truth: float | None = None) -> "pd.DataFram
         One row for each observation, estimator and setting, with the ``mean``, its standard error
         ``se``, the standard deviation ``sd`` of one estimate, and the quantiles ``q025``, ``q500``
         and ``q975``. These describe the ``replicates`` that gave an estimate; ``failures`` counts
-        the rest. With ``truth`` there are also ``bias`` and ``rmse``.
-
-    Notes
-    -----
-    Over :math:`R` estimates :math:`\hat H_r` with standard deviation :math:`s`,
-
-    .. math:: \mathrm{se} = \frac{s}{\sqrt R}, \qquad
-              \mathrm{rmse}^2 = \frac1R \sum_{r=1}^R (\hat H_r - H)^2 .
+        the rest. With ``truth`` there are also ``bias`` and ``rmse``, the root mean square error.
 
     Examples
     --------

@@ -1,7 +1,15 @@
-"""What a process implies, exactly and asymptotically.
+r"""What a process implies, exactly and asymptotically, following La Spada and Lillo (2014).
 
-Each module follows one section of La Spada and Lillo (2014). The asymptotic forms take any latent
-or discretized process with long memory. `closed_forms` holds the formulas as printed, in mpmath.
+The functions share these arguments. Given an array for `chi`, `hurst`, `rho`, `lags`, `omega` or
+`box_sizes`, they return an array.
+
+process
+    Latent or discretized. An asymptotic form needs :math:`H > 1/2`. A second term needs the powers
+    in the latent autocovariance too, which are known for `FGN`, `FARIMA` and `PowerLaw`.
+chi
+    The latent variance over the squared step, of a grid that has a level at the mean.
+n
+    The length of the series.
 """
 
 import importlib

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
+from rlm._core import checks
 from rlm.processes import GaussianProcess, Process
 from rlm.theory import _inputs
 from rlm.theory.expansions import Term, _second_power
@@ -15,13 +15,6 @@ from rlm.theory.expansions import Term, _second_power
 def scaling_factor(chi: ArrayLike) -> Any:
     r"""Return the factor by which rounding multiplies far autocovariances (Proposition 1).
 
-    Parameters
-    ----------
-    chi : float or array_like
-        Latent variance over squared step. The grid has a level at the mean.
-
-    Notes
-    -----
     .. math:: \frac{g_1^2}{D}
         = \left(\frac{\vartheta_2(0, e^{-1/2\chi})}{\sqrt{2\pi\chi}}\right)^2
         = \vartheta_4(0, e^{-2\pi^2\chi})^2
@@ -39,21 +32,12 @@ def scaling_factor(chi: ArrayLike) -> Any:
     coarse = (np.sqrt(2 / (math.pi * x)) * np.exp(-((2 * k + 1) ** 2) / (8 * x))).sum(axis=-1)
     fine = 2 * ((-1.0) ** k * np.exp(-2 * math.pi**2 * k**2 * x)).sum(axis=-1) - 1
     # The two series converge equally fast at chi = 1 / (2 pi).
-    return _checks.unwrap(np.where(x[..., 0] < 1 / (2 * math.pi), coarse, fine) ** 2)
+    return checks.unwrap(np.where(x[..., 0] < 1 / (2 * math.pi), coarse, fine) ** 2)
 
 
 def leading_autocovariance(process: Process, lags: ArrayLike) -> Any:
-    r"""Return the leading term of the autocovariance (Propositions 1 and 2).
+    r"""Return the leading term of the autocovariance, from lag 1 up (Propositions 1 and 2).
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized, with :math:`H > 1/2`.
-    lags : int or array_like
-        From 1 up.
-
-    Notes
-    -----
     .. math:: \gamma_d(k) \sim \frac{g_1^2}{D}\,b_0\,k^{2H-2}
 
     For a `GaussianProcess`, whose :math:`L(k)` need have no limit, :math:`L(k)` stands in place
@@ -70,21 +54,12 @@ def leading_autocovariance(process: Process, lags: ArrayLike) -> Any:
     k = _inputs.counts("lags", lags)
     if isinstance(latent, GaussianProcess):
         return scaling * latent.autocovariance(k)
-    return _checks.unwrap(process.tail_amplitude * k ** (2 * process.hurst - 2))
+    return checks.unwrap(process.tail_amplitude * k ** (2 * process.hurst - 2))
 
 
 def leading_autocorrelation(process: Process, lags: ArrayLike) -> Any:
-    r"""Return the leading term of the autocorrelation (Corollary 1).
+    r"""Return the leading term of the autocorrelation, from lag 1 up (Corollary 1).
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized, with :math:`H > 1/2`.
-    lags : int or array_like
-        From 1 up.
-
-    Notes
-    -----
     .. math:: \rho_d(k) \sim \frac{g_1^2}{D_d}\,\rho(k),
 
     with :math:`\rho(k)` replaced by its own leading term, as in `leading_autocovariance`.
@@ -102,13 +77,6 @@ def leading_autocorrelation(process: Process, lags: ArrayLike) -> Any:
 def autocovariance_correction(process: Process) -> Term:
     r"""Return the second term of the autocovariance, whose order Proposition 2 gives.
 
-    Parameters
-    ----------
-    process : Process
-        An `FGN`, `FARIMA` or `PowerLaw` with :math:`H > 1/2`, or a discretization of one.
-
-    Notes
-    -----
     It is the slower of
 
     .. math:: \frac{g_1^2}{D}\,b_1 k^{2H-2-\beta_1} \qquad \text{and} \qquad
@@ -133,15 +101,6 @@ def autocovariance_correction(process: Process) -> Term:
 def hosking_bias(process: Process, n: ArrayLike) -> Any:
     r"""Return the asymptotic bias of the sample autocovariance, the same at every fixed lag.
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized, with :math:`H > 1/2`.
-    n : int or array_like
-        The length of the series.
-
-    Notes
-    -----
     If :math:`\gamma(k) \sim \lambda k^{2H-2}`, then by Hosking (1996)
 
     .. math:: E\,\hat\gamma(k) - \gamma(k) \sim -\frac{\lambda\,n^{2H-2}}{H(2H-1)},
@@ -157,4 +116,4 @@ def hosking_bias(process: Process, n: ArrayLike) -> Any:
     _inputs.split(process)
     hurst = process.hurst
     scale = process.tail_amplitude / (hurst * (2 * hurst - 1))
-    return _checks.unwrap(-scale * _inputs.counts("n", n) ** (2 * hurst - 2))
+    return checks.unwrap(-scale * _inputs.counts("n", n) ** (2 * hurst - 2))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from rlm import _checks
+from rlm._core import checks
 from rlm.theory import _inputs
 
 _Regime = Literal["small", "large"]
@@ -19,13 +19,6 @@ _Regime = Literal["small", "large"]
 def zero_fraction(chi: ArrayLike) -> Any:
     r"""Return the share of rounded values that are zero.
 
-    Parameters
-    ----------
-    chi : float or array_like
-        Latent variance over squared step.
-
-    Notes
-    -----
     .. math:: q_0 = \operatorname{erf}\frac{1}{2\sqrt{2\chi}}
 
     Examples
@@ -34,19 +27,12 @@ def zero_fraction(chi: ArrayLike) -> Any:
     >>> rlm.theory.zero_fraction([0.1, 0.25, 0.5]).round(4).tolist()
     [0.8862, 0.6827, 0.5205]
     """
-    return _checks.unwrap(special.erf(1 / np.sqrt(8 * _inputs.between("chi", chi))))
+    return checks.unwrap(special.erf(1 / np.sqrt(8 * _inputs.between("chi", chi))))
 
 
 def chi_from_zero_fraction(fraction: ArrayLike) -> Any:
-    r"""Return the :math:`\chi` at which a given share of rounded values are zero.
+    r"""Return the :math:`\chi` at which a share :math:`0 < q_0 < 1` of rounded values are zero.
 
-    Parameters
-    ----------
-    fraction : float or array_like
-        :math:`q_0`, strictly between 0 and 1.
-
-    Notes
-    -----
     .. math:: \chi = \frac{1}{8\,(\operatorname{erf}^{-1} q_0)^2}
 
     This is the inference of Section 5.1. It takes the latent mean to be zero, which a sample with
@@ -58,21 +44,12 @@ def chi_from_zero_fraction(fraction: ArrayLike) -> Any:
     >>> round(rlm.theory.chi_from_zero_fraction(0.6827), 3)
     0.25
     """
-    return _checks.unwrap(0.125 / special.erfinv(_inputs.between("fraction", fraction, 0, 1)) ** 2)
+    return checks.unwrap(0.125 / special.erfinv(_inputs.between("fraction", fraction, 0, 1)) ** 2)
 
 
 def variance_ratio_asymptote(chi: ArrayLike, regime: _Regime) -> Any:
-    r"""Return the limiting form of :math:`D_d/D` on a coarse or a fine grid.
+    r"""Return the limiting form of :math:`D_d/D` in the `regime` of "small" or "large" chi.
 
-    Parameters
-    ----------
-    chi : float or array_like
-        Latent variance over squared step.
-    regime : {"small", "large"}
-        The end of the range of `chi`.
-
-    Notes
-    -----
     .. math:: \frac{D_d}{D} \simeq 2\sqrt{\frac{2}{\pi\chi}}\,e^{-1/8\chi} \quad (\chi \to 0),
         \qquad \frac{D_d}{D} \simeq 1 + \frac{1}{12\chi} \quad (\chi \to \infty).
 
@@ -84,22 +61,13 @@ def variance_ratio_asymptote(chi: ArrayLike, regime: _Regime) -> Any:
     """
     x = _inputs.between("chi", chi)
     if _is_small(regime):
-        return _checks.unwrap(np.sqrt(8 / (math.pi * x)) * np.exp(-1 / (8 * x)))
-    return _checks.unwrap(1 + 1 / (12 * x))
+        return checks.unwrap(np.sqrt(8 / (math.pi * x)) * np.exp(-1 / (8 * x)))
+    return checks.unwrap(1 + 1 / (12 * x))
 
 
 def kurtosis_asymptote(chi: ArrayLike, regime: _Regime) -> Any:
-    r"""Return the limiting form of the kurtosis on a coarse or a fine grid.
+    r"""Return the limiting form of the kurtosis in the `regime` of "small" or "large" chi.
 
-    Parameters
-    ----------
-    chi : float or array_like
-        Latent variance over squared step.
-    regime : {"small", "large"}
-        The end of the range of `chi`.
-
-    Notes
-    -----
     .. math:: \kappa_d \simeq \sqrt{\frac{\pi}{8\chi}}\,e^{1/8\chi} \quad (\chi \to 0),
         \qquad \kappa_d \simeq 3 - \frac{1}{120\chi^2} \quad (\chi \to \infty).
 
@@ -112,22 +80,13 @@ def kurtosis_asymptote(chi: ArrayLike, regime: _Regime) -> Any:
     x = _inputs.between("chi", chi)
     if _is_small(regime):
         with np.errstate(over="ignore"):
-            return _checks.unwrap(np.sqrt(math.pi / (8 * x)) * np.exp(1 / (8 * x)))
-    return _checks.unwrap(3 - 1 / (120 * x**2))
+            return checks.unwrap(np.sqrt(math.pi / (8 * x)) * np.exp(1 / (8 * x)))
+    return checks.unwrap(3 - 1 / (120 * x**2))
 
 
 def scaling_factor_asymptote(chi: ArrayLike, regime: _Regime) -> Any:
-    r"""Return the limiting form of :math:`g_1^2/D` on a coarse or a fine grid.
+    r"""Return the limiting form of :math:`g_1^2/D` in the `regime` of "small" or "large" chi.
 
-    Parameters
-    ----------
-    chi : float or array_like
-        Latent variance over squared step.
-    regime : {"small", "large"}
-        The end of the range of `chi`.
-
-    Notes
-    -----
     .. math:: \frac{g_1^2}{D} \simeq \frac{2}{\pi\chi}\,e^{-1/4\chi} \quad (\chi \to 0),
         \qquad \frac{g_1^2}{D} \simeq 1 - 4e^{-2\pi^2\chi} \quad (\chi \to \infty).
 
@@ -141,8 +100,8 @@ def scaling_factor_asymptote(chi: ArrayLike, regime: _Regime) -> Any:
     """
     x = _inputs.between("chi", chi)
     if _is_small(regime):
-        return _checks.unwrap(2 / (math.pi * x) * np.exp(-1 / (4 * x)))
-    return _checks.unwrap(1 - 4 * np.exp(-2 * math.pi**2 * x))
+        return checks.unwrap(2 / (math.pi * x) * np.exp(-1 / (4 * x)))
+    return checks.unwrap(1 - 4 * np.exp(-2 * math.pi**2 * x))
 
 
 def _is_small(regime: str) -> bool:

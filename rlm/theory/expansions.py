@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import Floats
+from rlm._core import checks
+from rlm._core.checks import Floats
 from rlm.processes import FARIMA, FGN, Discretized, PowerLaw, Process
 from rlm.quantizers import Rounding
 from rlm.theory import _inputs
@@ -27,7 +27,7 @@ _MOST_TERMS = 10**6
 class Term:
     r"""The second term of an expansion: what the exact value exceeds the leading term by.
 
-    Call it with lags, frequencies or box sizes to evaluate it.
+    It is :math:`c\,x^a` or :math:`c\,x^a\,|\ln x|`. Call it with lags, frequencies or box sizes.
 
     Attributes
     ----------
@@ -42,10 +42,6 @@ class Term:
         Where it comes from, in words.
     case : int or None
         For the spectrum of a discretized process, the case of Proposition 4.
-
-    Notes
-    -----
-    .. math:: c\,x^a \qquad \text{or} \qquad c\,x^a\,|\ln x|
 
     Examples
     --------
@@ -65,7 +61,7 @@ class Term:
     def __call__(self, x: ArrayLike) -> Any:
         values = _inputs.between("x", x)
         power = self.coefficient * values**self.exponent
-        return _checks.unwrap(power * np.abs(np.log(values)) if self.logarithmic else power)
+        return checks.unwrap(power * np.abs(np.log(values)) if self.logarithmic else power)
 
 
 class _Power(NamedTuple):
@@ -83,24 +79,13 @@ class _Power(NamedTuple):
 
 
 def tail_expansion(process: Process) -> tuple[Floats, Floats]:
-    r"""Return the coefficients and exponents of a latent process in Definition 2.
+    r"""Return the arrays of :math:`b_i` and :math:`\beta_i` of a latent process (Definition 2).
 
-    Parameters
-    ----------
-    process : FGN, FARIMA or PowerLaw
-        With :math:`H > 1/2`. The first two have infinitely many terms, of which two are returned.
-
-    Returns
-    -------
-    coefficients, exponents : numpy.ndarray
-        :math:`b_i` and :math:`\beta_i`.
-
-    Notes
-    -----
     .. math:: \gamma(k) \sim k^{2H-2} \sum_i b_i k^{-\beta_i}
 
     For fGn and fARIMA the spectral density is :math:`c\,\omega^{1-2H}(1 + \kappa\omega^2 + \dots)`,
-    so that :math:`\beta_1 = 2` and :math:`b_1 = -\kappa\,(2-2H)(3-2H)\,b_0`.
+    so that :math:`\beta_1 = 2` and :math:`b_1 = -\kappa\,(2-2H)(3-2H)\,b_0`. Of their
+    infinitely many terms, these two are returned.
 
     Examples
     --------
@@ -130,16 +115,10 @@ def tail_expansion(process: Process) -> tuple[Floats, Floats]:
 def second_hermite_order(process: Discretized) -> int:
     r"""Return the order :math:`j_1` of the second non-zero Hermite coefficient.
 
-    Parameters
-    ----------
-    process : Discretized
-        Any transformation of Hermite rank 1 but a linear one.
-
-    Notes
-    -----
     .. math:: j_1 = \min\{j \ge 2 : g_j \ne 0\}
 
     It is 3 for signs and for a grid that is symmetric about the mean, and 2 for any other grid.
+    A linear quantizer has none, and is refused.
 
     Examples
     --------
@@ -148,7 +127,9 @@ def second_hermite_order(process: Discretized) -> int:
     >>> [rlm.theory.second_hermite_order(rlm.Discretized(rlm.FGN(0.7), g)) for g in grids]
     [3, 2]
     """
-    order = _second_order(_inputs.discretized(process))
+    if not isinstance(process, Discretized):
+        raise ValueError(f"process must be an rlm.Discretized, not {process!r}")
+    order = _second_order(process)
     if order is None:
         raise ValueError("the quantizer is linear: it has no second Hermite coefficient")
     return order
@@ -159,23 +140,12 @@ def cauchy_product(
 ) -> tuple[Floats, Floats]:
     r"""Raise a finite sum of powers of the lag to a power (Proposition 4).
 
-    Parameters
-    ----------
-    coefficients, exponents : sequence of float
-        :math:`b_i` and :math:`\beta_i`.
-    power : int
-        The paper's :math:`2j + 1`.
-
-    Returns
-    -------
-    coefficients, exponents : numpy.ndarray
-        :math:`\tilde b_{j,i}` and :math:`\tilde\beta_{j,i}`, by increasing exponent, with equal
-        exponents merged.
-
-    Notes
-    -----
     .. math:: \Big(\sum_i b_i k^{-\beta_i}\Big)^{2j+1}
         = \sum_i \tilde b_{j,i}\,k^{-\tilde\beta_{j,i}}
+
+    The arguments are :math:`b_i`, :math:`\beta_i` and :math:`2j + 1`. The result is the arrays of
+    :math:`\tilde b_{j,i}` and :math:`\tilde\beta_{j,i}`, by rising exponent, with equal ones
+    merged.
 
     Examples
     --------
@@ -184,16 +154,13 @@ def cauchy_product(
     >>> b.tolist(), beta.tolist()
     ([1.0, 6.0, 12.0, 8.0], [0.0, 0.5, 1.0, 1.5])
     """
-    b, beta = (
-        _checks.sequence("coefficients", coefficients),
-        _checks.sequence("exponents", exponents),
-    )
+    b, beta = checks.sequence("coefficients", coefficients), checks.sequence("exponents", exponents)
     if not b or len(b) != len(beta):
         raise ValueError(
             f"coefficients and exponents must pair up, but there are {len(b)} and {len(beta)}"
         )
     product, powers = np.ones(1), np.zeros(1)
-    for _ in range(_checks.integer("power", power, 0, 1000)):
+    for _ in range(checks.integer("power", power, 0, 1000)):
         if len(powers) * len(b) > _MOST_TERMS:
             raise ValueError(f"the product has over {_MOST_TERMS:,} terms; lower power")
         sums = np.add.outer(powers, beta).ravel()

@@ -9,25 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from rlm import _checks
-from rlm._checks import Floats
+from rlm._core import checks
+from rlm._core.checks import Floats
 from rlm.processes.base import Process, check_process
 
-_MAX_ORDER = 20
+MAX_ORDER = 20
 
 
 def expected_periodogram(process: Process, n: int) -> Floats:
     r"""Return the mean of the periodogram at the Fourier frequencies ``j = 1 .. n // 2``.
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized.
-    n : int
-        The length of the series.
-
-    Notes
-    -----
     .. math:: E\,I(\omega_j) = \frac{1}{2\pi} \sum_{|k| < n}
         \Big(1 - \frac{|k|}{n}\Big) \gamma(k) e^{-ik\omega_j}.
 
@@ -37,26 +28,15 @@ def expected_periodogram(process: Process, n: int) -> Floats:
     >>> rlm.theory.expected_periodogram(rlm.FGN(0.5), 6).round(6).tolist()
     [0.159155, 0.159155, 0.159155]
     """
-    n = _checks.integer("n", n, 2)
-    return _periodogram_mean(check_process(process).autocovariance(np.arange(n)), n)
+    n = checks.integer("n", n, 2)
+    return periodogram_mean(check_process(process).autocovariance(np.arange(n)), n)
 
 
 def expected_squared_fluctuation(process: Process, box_sizes: ArrayLike, order: int = 1) -> Any:
-    r"""Return the mean of DFA's :math:`F^2(m)`, exact at every box size.
+    r"""Return the mean of DFA's :math:`F^2(m)`, exact at every box size from ``order + 2`` up.
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized.
-    box_sizes : int or array_like
-        The sizes :math:`m`, each at least ``order + 2``.
-    order : int
-        The degree of the polynomial removed from each box.
-
-    Notes
-    -----
-    With :math:`P` the projection on those polynomials and :math:`V(k)` the variance of a sum
-    of :math:`k` consecutive values,
+    With :math:`P` the projection on polynomials of degree `order`, and :math:`V(k)` the variance
+    of a sum of :math:`k` consecutive values,
 
     .. math:: E\,F^2(m) = \frac{1}{2m} \sum_{i,j=1}^m P_{ij} V(|i - j|).
 
@@ -66,29 +46,18 @@ def expected_squared_fluctuation(process: Process, box_sizes: ArrayLike, order: 
     >>> round(rlm.theory.expected_squared_fluctuation(rlm.FGN(0.5), 10), 9)  # (m^2 - 4) / 15m
     0.64
     """
-    order = _checks.integer("order", order, 1, _MAX_ORDER)
-    sizes = _checks.integers("box_sizes", box_sizes, order + 2)
+    order = checks.integer("order", order, 1, MAX_ORDER)
+    sizes = checks.integers("box_sizes", box_sizes, order + 2)
     gamma = check_process(process).autocovariance(np.arange(sizes.max()))
-    means = [_fluctuation_weights(int(m), order) @ gamma[:m] for m in sizes.flat]
-    return _checks.unwrap(np.reshape(means, sizes.shape))
+    means = [fluctuation_weights(int(m), order) @ gamma[:m] for m in sizes.flat]
+    return checks.unwrap(np.reshape(means, sizes.shape))
 
 
 def expected_sample_autocovariance(process: Process, n: int, lags: ArrayLike) -> Any:
     r"""Return the mean of :func:`rlm.sample_autocovariance`, which lies below :math:`\gamma`.
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized.
-    n : int
-        The length of the series.
-    lags : int or array_like
-        From 0 to ``n - 1``.
-
-    Notes
-    -----
     With :math:`c_t` the covariance of the :math:`t`-th value with the sample mean, and
-    :math:`v` the variance of that mean,
+    :math:`v` the variance of that mean, at a lag from 0 to ``n - 1``
 
     .. math:: E\,\hat\gamma(k) = \frac{n - k}{n} (\gamma(k) + v) - \frac{2}{n} \sum_{t=1}^{n-k} c_t.
 
@@ -98,24 +67,24 @@ def expected_sample_autocovariance(process: Process, n: int, lags: ArrayLike) ->
     >>> round(rlm.theory.expected_sample_autocovariance(rlm.FGN(0.75), 100, 0), 9)
     0.9
     """
-    n = _checks.integer("n", n, 2)
-    k = _checks.integers("lags", lags, 0, n - 1)
+    n = checks.integer("n", n, 2)
+    k = checks.integers("lags", lags, 0, n - 1)
     gamma = check_process(process).autocovariance(np.arange(n))
     partial = np.cumsum(gamma)
     with_mean = (partial + partial[::-1] - gamma[0]) / n
     total = (n - k) * (gamma[k] + with_mean.mean()) - 2 * np.cumsum(with_mean)[n - k - 1]
-    return _checks.unwrap(np.asarray(total / n))
+    return checks.unwrap(np.asarray(total / n))
 
 
-def _periodogram_mean(autocovariance: Floats, n: int) -> Floats:
+def periodogram_mean(autocovariance: Floats, n: int) -> Floats:
     """Return the expected periodogram for at most n autocovariances; later ones are zero."""
-    weighted = autocovariance * (1 - np.arange(len(autocovariance)) / n)
-    weighted[0] /= 2
-    mean: Floats = fft.rfft(weighted, n).real[1:] / math.pi
+    weighted = autocovariance * (1 - np.arange(autocovariance.shape[-1]) / n)
+    weighted[..., 0] /= 2
+    mean: Floats = fft.rfft(weighted, n).real[..., 1:] / math.pi
     return mean
 
 
-def _fluctuation_weights(m: int, order: int) -> Floats:
+def fluctuation_weights(m: int, order: int) -> Floats:
     """Return w such that E F^2(m) = w @ (gamma(0), .., gamma(m - 1))."""
     k = np.arange(float(m))
     # The sums of P along its diagonals.

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from rlm import _checks
-from rlm._checks import Floats
+from rlm._core import checks
+from rlm._core.checks import Floats
 from rlm.processes import FARIMA, FGN, Process
-from rlm.processes.base import check_process
+from rlm.processes.base import check_process, smooth_from
 from rlm.theory import _inputs
 from rlm.theory.expansions import Term, _second_power, tail_expansion
 from rlm.theory.spectrum import _SHORT_LAGS, spectral_constant
@@ -19,15 +19,8 @@ _LARGEST_MATRIX = 2**13
 
 
 def fluctuation_prefactor(hurst: ArrayLike) -> Any:
-    r"""Return the function :math:`f(H)` of Theorem 2.
+    r"""Return the function :math:`f(H)` of Theorem 2, for :math:`0 < H < 1`.
 
-    Parameters
-    ----------
-    hurst : float or array_like
-        Strictly between 0 and 1.
-
-    Notes
-    -----
     .. math:: f(H) = \frac{1 - H}{(1 + H)(2 + H)(1 + 2H)}
 
     Examples
@@ -37,21 +30,12 @@ def fluctuation_prefactor(hurst: ArrayLike) -> Any:
     15.0
     """
     h = _inputs.between("hurst", hurst, 0, 1)
-    return _checks.unwrap((1 - h) / ((1 + h) * (2 + h) * (1 + 2 * h)))
+    return checks.unwrap((1 - h) / ((1 + h) * (2 + h) * (1 + 2 * h)))
 
 
 def leading_squared_fluctuation(process: Process, box_sizes: ArrayLike) -> Any:
     r"""Return the leading term of :math:`E\,F^2(m)` (Theorem 2, Corollaries 5 and 6).
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized, with :math:`H > 1/2`.
-    box_sizes : int or array_like
-        The sizes :math:`m`.
-
-    Notes
-    -----
     If :math:`\gamma(k) \sim A k^{2H-2}`, Gaussian or not,
 
     .. math:: E\,F^2(m) \sim \frac{A}{H(2H-1)}\,f(H)\,m^{2H}.
@@ -63,19 +47,12 @@ def leading_squared_fluctuation(process: Process, box_sizes: ArrayLike) -> Any:
     17.18
     """
     sums = _leading_sum_variance(process, _inputs.counts("box_sizes", box_sizes))
-    return _checks.unwrap(fluctuation_prefactor(process.hurst) * sums)
+    return checks.unwrap(fluctuation_prefactor(process.hurst) * sums)
 
 
 def fluctuation_correction(process: Process) -> Term:
     r"""Return the second term of :math:`E\,F^2(m)`, whose order Theorem 2 bounds.
 
-    Parameters
-    ----------
-    process : Process
-        An `FGN`, `FARIMA` or `PowerLaw` with :math:`H > 1/2`, or a discretization of one.
-
-    Notes
-    -----
     Let :math:`a k^{-s}` be the second term of the autocovariance, and :math:`c_0` the
     `spectral_constant`. For :math:`s > 1`, :math:`s = 1` and :math:`s < 1` the second term is
 
@@ -114,15 +91,8 @@ def fluctuation_correction(process: Process) -> Term:
 def partial_sum_covariance(process: Process, m: int) -> Floats:
     r"""Return the exact covariance matrix :math:`\Sigma_m` of the first `m` partial sums.
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized.
-    m : int
-        The number of sums, at most 8,192.
+    For `m` up to 8,192,
 
-    Notes
-    -----
     .. math:: \Sigma_m(i, j) = \tfrac12 \big(V(i) + V(j) - V(|i-j|)\big),
 
     .. math:: V(i) = i\,\gamma(0) + 2 \sum_{k<i} (i - k)\,\gamma(k).
@@ -133,22 +103,13 @@ def partial_sum_covariance(process: Process, m: int) -> Floats:
     >>> rlm.theory.partial_sum_covariance(rlm.FGN(0.5), 3).round(9).tolist()
     [[1.0, 1.0, 1.0], [1.0, 2.0, 2.0], [1.0, 2.0, 3.0]]
     """
-    lags = np.arange(_checks.integer("m", m, 1, _LARGEST_MATRIX))
-    return _covariance_matrix(_sum_variance(check_process(process).autocovariance(lags)))
+    lags = np.arange(checks.integer("m", m, 1, _LARGEST_MATRIX))
+    return _covariance_matrix(sum_variance(check_process(process).autocovariance(lags)))
 
 
 def leading_partial_sum_covariance(process: Process, m: int) -> Floats:
-    r"""Return the leading term of :math:`\Sigma_m` (Proposition 5).
+    r"""Return the leading term of :math:`\Sigma_m`, for `m` up to 8,192 (Proposition 5).
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized, with :math:`H > 1/2`.
-    m : int
-        The number of sums, at most 8,192.
-
-    Notes
-    -----
     .. math:: \Sigma_m(i, j) \approx \frac{A}{2H(2H-1)} \big(i^{2H} + j^{2H} - |i-j|^{2H}\big),
 
     the covariance of fractional Brownian motion. For fGn it is exact.
@@ -159,11 +120,11 @@ def leading_partial_sum_covariance(process: Process, m: int) -> Floats:
     >>> rlm.theory.leading_partial_sum_covariance(rlm.FGN(0.75), 2).round(3).tolist()
     [[1.0, 1.414], [1.414, 2.828]]
     """
-    counts = np.arange(_checks.integer("m", m, 1, _LARGEST_MATRIX) + 1.0)
+    counts = np.arange(checks.integer("m", m, 1, _LARGEST_MATRIX) + 1.0)
     return _covariance_matrix(_leading_sum_variance(process, counts))
 
 
-def _sum_variance(autocovariance: Floats) -> Floats:
+def sum_variance(autocovariance: Floats) -> Floats:
     """Return V(0), .., V(m), the variances of sums of consecutive values, from m lags."""
     return np.append(0.0, np.cumsum(2 * np.cumsum(autocovariance) - autocovariance[0]))
 
@@ -175,9 +136,9 @@ def _leading_sum_variance(process: Process, counts: Floats) -> Floats:
     return variance
 
 
-def _covariance_matrix(sum_variance: Floats) -> Floats:
-    i = np.arange(1, len(sum_variance))
-    matrix: Floats = sum_variance[i, None] + sum_variance[i] - sum_variance[abs(i[:, None] - i)]
+def _covariance_matrix(sums: Floats) -> Floats:
+    i = np.arange(1, len(sums))
+    matrix: Floats = sums[i, None] + sums[i] - sums[abs(i[:, None] - i)]
     return matrix / 2
 
 
@@ -188,6 +149,6 @@ def _sum_variance_constant(latent: Process) -> float:
     total = b @ special.zeta(decays - 1)
     if isinstance(latent, FARIMA):
         # Less its first two powers, the autocovariance falls like k^(2H-6).
-        k = np.arange(1.0, 4 * latent._smooth_from + 1000)
+        k = np.arange(1.0, 4 * smooth_from(latent) + 1000)
         total += k @ (latent.autocovariance(k) - k[:, None] ** -decays @ b)
     return -2 * float(total)

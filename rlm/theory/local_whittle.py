@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
+from rlm._core import checks
 from rlm.processes import Discretized, Process
 from rlm.theory import _inputs
 from rlm.theory.expansions import second_hermite_order
@@ -54,20 +54,12 @@ class BandwidthConditions:
 def local_whittle_rate(hurst: ArrayLike, second_order: int = 3) -> Any:
     r"""Return the exponent :math:`r` in the error bound of Theorem 1 and Corollary 4.
 
-    Parameters
-    ----------
-    hurst : float or array_like
-        Strictly between 1/2 and 1.
-    second_order : int
-        :math:`j_1`, the order of the second non-zero Hermite coefficient.
-
-    Notes
-    -----
     .. math:: \hat H - H = O_P\big(m^{-1/2} + (m/n)^\beta + (m/n)^r\big),
 
     .. math:: r = \min\big(H - \tfrac12,\ (j_1 - 1)(1 - H)\big).
 
-    Where the two are equal, the theorem holds for any exponent below the one returned.
+    Here :math:`1/2 < H < 1`, and `second_order` is the :math:`j_1` of `second_hermite_order`. Where
+    the two are equal, the theorem holds for any exponent below the one returned.
 
     Examples
     --------
@@ -76,20 +68,13 @@ def local_whittle_rate(hurst: ArrayLike, second_order: int = 3) -> Any:
     [0.2, 0.3333, 0.3]
     """
     h = _inputs.between("hurst", hurst, 0.5, 1)
-    order = _checks.integer("second_order", second_order, 2)
-    return _checks.unwrap(np.minimum(h - 0.5, (order - 1) * (1 - h)))
+    order = checks.integer("second_order", second_order, 2)
+    return checks.unwrap(np.minimum(h - 0.5, (order - 1) * (1 - h)))
 
 
 def local_whittle_conditions(process: Discretized) -> BandwidthConditions:
-    r"""Return how fast the bandwidth may grow with the length (Theorem 1).
+    r"""Return how fast the bandwidth may grow with the length, for a `Discretized` (Theorem 1).
 
-    Parameters
-    ----------
-    process : Discretized
-        Of an `FGN`, `FARIMA` or `PowerLaw` with :math:`H > 1/2`.
-
-    Notes
-    -----
     A term :math:`(m/n)^b` is small beside the standard error, of order :math:`m^{-1/2}`, when
 
     .. math:: m = o\big(n^{2b/(2b+1)}\big).
@@ -112,18 +97,8 @@ def local_whittle_conditions(process: Discretized) -> BandwidthConditions:
 def local_whittle_asymptotic_bias(process: Process, n: int, m: ArrayLike) -> Any:
     r"""Return the bias that the second term of the spectrum causes as :math:`m/n \to 0`.
 
-    Parameters
-    ----------
-    process : Process
-        As for `spectral_correction`.
-    n : int
-        The length of the series.
-    m : int or array_like
-        Bandwidths, up to ``n // 2``.
-
-    Notes
-    -----
-    If the second term is :math:`\epsilon(\omega) \propto \omega^b` times the first, the bias is
+    If the second term is :math:`\epsilon(\omega) \propto \omega^b` times the first, the bias at
+    each bandwidth `m`, up to ``n // 2``, is
 
     .. math:: -\frac{b}{2(b+1)^2}\,\epsilon(2\pi m/n).
 
@@ -137,8 +112,8 @@ def local_whittle_asymptotic_bias(process: Process, n: int, m: ArrayLike) -> Any
     >>> round(rlm.theory.local_whittle_asymptotic_bias(seen, 2**14, 128), 4)
     -0.0051
     """
-    n = _checks.integer("n", n, 2, 2**62)
-    omega = 2 * math.pi * _checks.integers("m", m, 1, n // 2) / n
+    n = checks.integer("n", n, 2, 2**62)
+    omega = 2 * math.pi * checks.integers("m", m, 1, n // 2) / n
     term = spectral_correction(process)
     relative = term(omega) / leading_spectral_density(process, omega)
     return -relative * term.order / (2 * (term.order + 1) ** 2)

@@ -6,20 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import Floats
+from rlm._core import checks
 
 
 def arcsine_law(rho: ArrayLike) -> Any:
-    r"""Return the correlation of the signs of two centred Gaussian values (Proposition 6).
+    r"""Return the correlation of the signs of centred normals correlated by `rho` (Proposition 6).
 
-    Parameters
-    ----------
-    rho : float or array_like
-        The correlation of the values, from -1 to 1.
-
-    Notes
-    -----
     .. math:: \rho_s = \frac{2}{\pi} \arcsin \rho
 
     Examples
@@ -28,21 +20,12 @@ def arcsine_law(rho: ArrayLike) -> Any:
     >>> round(rlm.theory.arcsine_law(0.5), 6)
     0.333333
     """
-    return _checks.unwrap(2 / math.pi * np.arcsin(_correlations(rho)))
+    return checks.unwrap(2 / math.pi * np.arcsin(checks.correlations(rho)))
 
 
 def arcsine_series(rho: ArrayLike, terms: int = 2) -> Any:
-    r"""Return the first terms of the Hermite series of the arcsine law.
+    r"""Return the Hermite series of the arcsine law, cut off after `terms` odd powers.
 
-    Parameters
-    ----------
-    rho : float or array_like
-        The correlation of the values, from -1 to 1.
-    terms : int
-        How many odd powers to keep.
-
-    Notes
-    -----
     .. math:: \sum_j g_{2j+1}^2\,\rho^{2j+1}
         = \frac{2}{\pi} \Big(\rho + \frac{\rho^3}{6} + \frac{3\rho^5}{40} + \dots\Big)
 
@@ -52,14 +35,7 @@ def arcsine_series(rho: ArrayLike, terms: int = 2) -> Any:
     >>> round(rlm.theory.arcsine_series(0.5), 4)
     0.3316
     """
-    values = _correlations(rho)
-    odd = np.arange(1.0, 2 * _checks.integer("terms", terms, 1, 10**6) - 1, 2)
+    values = checks.correlations(rho)
+    odd = np.arange(1.0, 2 * checks.integer("terms", terms, 1, 10**6) - 1, 2)
     weights = np.append(1.0, np.cumprod(odd**2 / ((odd + 1) * (odd + 2))))
-    return _checks.unwrap(2 / math.pi * values * np.polyval(weights[::-1], values**2))
-
-
-def _correlations(rho: ArrayLike) -> Floats:
-    values = _checks.finite("rho", rho)
-    if (np.abs(values) > 1).any():
-        raise ValueError(f"rho must lie in [-1, 1], but holds {values[np.abs(values) > 1][0]}")
-    return values
+    return checks.unwrap(2 / math.pi * values * np.polyval(weights[::-1], values**2))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from rlm import _checks
+from rlm._core import checks
 from rlm.processes import Discretized, GaussianProcess, PowerLaw, Process
 from rlm.theory import _inputs
 from rlm.theory.expansions import Term, _Power, _second_power, tail_expansion
@@ -28,14 +28,7 @@ _CASES = {
 def spectral_prefactor(hurst: ArrayLike) -> Any:
     r"""Return the constant that turns the autocovariance's tail into the spectrum's pole.
 
-    Parameters
-    ----------
-    hurst : float or array_like
-        Strictly between 1/2 and 1.
-
-    Notes
-    -----
-    .. math:: c_\phi = \pi^{-1}\,\Gamma(2H-1) \sin \pi H
+    .. math:: c_\phi = \pi^{-1}\,\Gamma(2H-1) \sin \pi H, \qquad 1/2 < H < 1
 
     Examples
     --------
@@ -44,22 +37,14 @@ def spectral_prefactor(hurst: ArrayLike) -> Any:
     0.398942
     """
     h = _inputs.between("hurst", hurst, 0.5, 1)
-    return _checks.unwrap(special.gamma(2 * h - 1) * np.sin(math.pi * h) / math.pi)
+    return checks.unwrap(special.gamma(2 * h - 1) * np.sin(math.pi * h) / math.pi)
 
 
 def leading_spectral_density(process: Process, omega: ArrayLike) -> Any:
     r"""Return the leading term of the spectral density (Proposition 3).
 
-    Parameters
-    ----------
-    process : Process
-        Latent or discretized, with :math:`H > 1/2`.
-    omega : float or array_like
-        Non-zero frequencies in :math:`[-\pi, \pi]`.
-
-    Notes
-    -----
-    .. math:: \phi_d(\omega) \sim \frac{g_1^2}{D}\,c_\phi\,b_0\,|\omega|^{1-2H}
+    .. math:: \phi_d(\omega) \sim \frac{g_1^2}{D}\,c_\phi\,b_0\,|\omega|^{1-2H},
+        \qquad 0 < |\omega| \le \pi
 
     For a `GaussianProcess`, :math:`L` at the whole lag nearest to :math:`1/|\omega|`, and at
     least 1, stands in place of :math:`b_0`.
@@ -78,29 +63,19 @@ def leading_spectral_density(process: Process, omega: ArrayLike) -> Any:
         amplitude = scaling * latent.autocovariance(lags) * lags ** (2 - 2 * hurst)
     else:
         amplitude = process.tail_amplitude
-    return _checks.unwrap(spectral_prefactor(hurst) * amplitude * w ** (1 - 2 * hurst))
+    return checks.unwrap(spectral_prefactor(hurst) * amplitude * w ** (1 - 2 * hurst))
 
 
 def spectral_constant(process: Process) -> float:
     r"""Return the constant :math:`c_0` that follows the spectrum's pole (Proposition 4, case 1).
 
-    Parameters
-    ----------
-    process : Process
-        An `FGN`, any `FARIMA` or a `PowerLaw`, or a discretization of one. For rounding and signs,
-        :math:`1/2 < H < \min(5/6, (1 + \beta_1)/2)`.
-
-    Notes
-    -----
     .. math:: c_0 = \frac{g_1^2}{D}\,c_0^* + \phi_Z(0), \qquad
         c_0^* = \frac{D}{2\pi} + \frac{1}{\pi} \sum_i b_i\,\zeta(2 - 2H + \beta_i).
 
     The latent constant :math:`c_0^*` is zero for fGn and every fARIMA. Their :math:`c_0` is
-    therefore the spectral density of the remainder at zero, and cannot be negative.
-
-    See Also
-    --------
-    rlm.theory.closed_forms.zeta_series : The same constant from the series as printed.
+    therefore the spectral density of the remainder at zero, and cannot be negative. For
+    rounding and signs it exists if :math:`H < \min(5/6, (1 + \beta_1)/2)`, and
+    `rlm.theory.closed_forms.zeta_series` gives it from the series as printed.
 
     Examples
     --------
@@ -129,14 +104,6 @@ def spectral_constant(process: Process) -> float:
 def spectral_correction(process: Process) -> Term:
     r"""Return the second term of the spectral density (Proposition 4, Corollary 2, Lemma 1).
 
-    Parameters
-    ----------
-    process : Process
-        An `FGN`, `FARIMA` or `PowerLaw` with :math:`H > 1/2`, or a discretization of one. For a
-        latent process, the ``order`` of the result is the :math:`\beta` of Lemma 1.
-
-    Notes
-    -----
     Let :math:`a k^{-s}` be the second term of the autocovariance. That of the spectrum is
     :math:`c_0` if :math:`s > 1`, :math:`\pi^{-1} a \ln|\omega|^{-1}` if :math:`s = 1`, and else
 
@@ -153,7 +120,8 @@ def spectral_correction(process: Process) -> Term:
     6. :math:`H = (1+\beta_1)/2 = 5/6`: a logarithm, from both.
     7. :math:`H = 1-\beta_1/4 > 5/6`: cases 2 and 3 added. The paper does not list this one.
 
-    For any other second Hermite order, :math:`1 - 1/2j_1` takes the place of 5/6.
+    For any other second Hermite order, :math:`1 - 1/2j_1` takes the place of 5/6. For a latent
+    process, the ``order`` of the result is the :math:`\beta` of Lemma 1.
 
     Examples
     --------

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm import _checks
-from rlm._checks import Floats
+from rlm._core import checks
+from rlm._core.checks import Floats
 from rlm.theory import _inputs
 
 # Past this point the next Euler-Maclaurin term gives the integral to double precision.
@@ -20,18 +20,9 @@ def euler_maclaurin_remainder(
 ) -> float:
     r"""Return the remainder :math:`R(\alpha)` or :math:`\tilde R(\alpha)` of Lemma 2.
 
-    Parameters
-    ----------
-    alpha : float
-        The power in the sum, above -100 and below 1.
-    m : int, optional
-        The last term of the sum. By default, the limit as it grows.
-    logarithmic : bool
-        Whether the sum is of :math:`k^\alpha \ln k`, which gives :math:`\tilde R`.
-
-    Notes
-    -----
-    With :math:`u(t) = t^\alpha` or :math:`t^\alpha \ln t`, and :math:`B_2(x) = x^2 - x + 1/6`,
+    The sum is of :math:`u(k) = k^\alpha`, or for :math:`\tilde R`, if `logarithmic`, of
+    :math:`k^\alpha \ln k`. Its last term is `m`, and by default the limit is taken. With
+    :math:`B_2(x) = x^2 - x + 1/6` and :math:`-100 < \alpha < 1`,
 
     .. math:: R(\alpha) = -\tfrac12 \int_1^m B_2(\{1 - t\})\,u''(t)\,dt.
 
@@ -41,9 +32,9 @@ def euler_maclaurin_remainder(
     >>> round(5 / 3 + rlm.theory.euler_maclaurin_remainder(-2), 9)  # pi^2 / 6
     1.644934067
     """
-    alpha = _checks.real("alpha", alpha, -_STEEPEST, 1)
+    alpha = checks.real("alpha", alpha, -_STEEPEST, 1)
     if m != math.inf:
-        m = _checks.integer("m", m, 1, 2**62)
+        m = checks.integer("m", m, 1, 2**62)
     end = min(m, _QUADRATURE_END)
     nodes, weights = np.polynomial.legendre.leggauss(64)
     x = (nodes + 1) / 2
@@ -56,18 +47,9 @@ def euler_maclaurin_remainder(
 
 
 def weighted_power_sum(i: ArrayLike, alpha: float) -> Any:
-    r"""Return the sum of Lemmas 3 and 4, term by term.
+    r"""Return the sum of Lemmas 3 and 4, term by term, for one `i` or an array of them.
 
-    Parameters
-    ----------
-    i : int or array_like
-        The number of terms.
-    alpha : float
-        The decay, above 0 and below 100.
-
-    Notes
-    -----
-    .. math:: \sum_{k=1}^i (i - k)\,k^{-\alpha}
+    .. math:: \sum_{k=1}^i (i - k)\,k^{-\alpha}, \qquad 0 < \alpha < 100
 
     Examples
     --------
@@ -75,23 +57,14 @@ def weighted_power_sum(i: ArrayLike, alpha: float) -> Any:
     >>> rlm.theory.weighted_power_sum(3, 1.0)
     2.5
     """
-    counts = _checks.integers("i", i, 1)
-    powers = np.arange(1.0, counts.max()) ** -_checks.real("alpha", alpha, 0, _STEEPEST)
-    return _checks.unwrap(np.append(0.0, np.cumsum(np.cumsum(powers)))[counts - 1])
+    counts = checks.integers("i", i, 1)
+    powers = np.arange(1.0, counts.max()) ** -checks.real("alpha", alpha, 0, _STEEPEST)
+    return checks.unwrap(np.append(0.0, np.cumsum(np.cumsum(powers)))[counts - 1])
 
 
 def weighted_power_sum_asymptote(i: ArrayLike, alpha: float) -> Any:
     r"""Return `weighted_power_sum` to within a bounded error (Lemmas 3 and 4).
 
-    Parameters
-    ----------
-    i : int or array_like
-        The number of terms.
-    alpha : float
-        The decay, above 0 and below 100.
-
-    Notes
-    -----
     .. math:: \frac{i^{2-\alpha}}{(1-\alpha)(2-\alpha)}
         + \Big(R(-\alpha) - \frac{(\alpha+2)(\alpha+3)}{12(1-\alpha)}\Big)\,i
 
@@ -109,14 +82,14 @@ def weighted_power_sum_asymptote(i: ArrayLike, alpha: float) -> Any:
     0.5
     """
     x = _inputs.counts("i", i)
-    alpha = _checks.real("alpha", alpha, 0, _STEEPEST)
+    alpha = checks.real("alpha", alpha, 0, _STEEPEST)
     remainder = euler_maclaurin_remainder(-alpha)
     if alpha == 1:
-        return _checks.unwrap(x * np.log(x) + (remainder - 5 / 12) * x)
+        return checks.unwrap(x * np.log(x) + (remainder - 5 / 12) * x)
     if alpha == 2:
-        return _checks.unwrap((remainder + 5 / 3) * x - np.log(x))
+        return checks.unwrap((remainder + 5 / 3) * x - np.log(x))
     slope = remainder - (alpha + 2) * (alpha + 3) / (12 * (1 - alpha))
-    return _checks.unwrap(x ** (2 - alpha) / ((1 - alpha) * (2 - alpha)) + slope * x)
+    return checks.unwrap(x ** (2 - alpha) / ((1 - alpha) * (2 - alpha)) + slope * x)
 
 
 def _derivative(alpha: float, logarithmic: bool, order: int, t: Floats) -> Floats:

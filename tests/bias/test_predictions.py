@@ -52,6 +52,20 @@ def test_the_second_order_term_closes_the_gap(estimator, n):
     assert (covered["second"].abs() < 4 * covered["se"]).all()
 
 
+@pytest.mark.parametrize("n", [2**10, 2**14])
+def test_the_spread_is_within_a_tenth_of_tables_1_and_2(n):
+    """Their standard errors have one digit at worst, but their quantiles give the spread."""
+    for (hurst, chi), rows in against_tables("lw", n).groupby(["hurst", "chi"]):
+        seen = rlm.Discretized(rlm.FGN(hurst), rlm.Rounding.from_chi(chi))
+        spread = bias.local_whittle_spread(seen, n, np.floor(n ** rows["setting"] + 1e-9))
+        np.testing.assert_allclose(spread, (rows["q975"] - rows["q025"]) / 3.92, rtol=0.1)
+
+
+def test_the_spread_stays_sane_when_neighbours_all_but_coincide():
+    seen = rlm.Discretized(rlm.FARIMA(0.8, ar=[0.98]), rlm.Sign())
+    assert 0.02 < bias.local_whittle_spread(seen, 2048, 400) < 0.1
+
+
 def test_first_order_minimizes_the_objective_of_the_expected_periodogram():
     seen, n, m = rlm.Discretized(rlm.FGN(0.85), rlm.Sign()), 1000, 100
     power, logs = rlm.theory.expected_periodogram(seen, n)[:m], np.log(np.arange(1, m + 1))

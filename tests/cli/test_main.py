@@ -9,24 +9,16 @@ import pandas as pd
 import pytest
 
 import rlm
-from rlm.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::rlm.RlmWarning")
 
 VALUES = rlm.Rounding(0.125)(rlm.FGN(0.7).simulate(500, rng=0))
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def data(tmp_path):
     frame = pd.DataFrame({"Flow": VALUES, "total": VALUES.cumsum(), "up": VALUES > 0})
-    frame.to_csv("data.csv")
-
-    def run(line):
-        status = main(line.split())
-        return status, *capsys.readouterr()
-
-    return run
+    frame.to_csv(tmp_path / "data.csv")
 
 
 def test_text_and_json_are_the_report(run):
@@ -43,7 +35,7 @@ def test_text_and_json_are_the_report(run):
         ("--column flow --step 1/8", VALUES, rlm.Rounding(0.125), None),
         ("--column flow --no-correction --bandwidth 40", VALUES, None, 40),
         ("--column up --sign", VALUES > 0, rlm.Sign(), None),
-        ("--column total --difference", VALUES[1:], rlm.Rounding(0.125), None),
+        ("--column total --difference --no-correction", VALUES[1:], None, None),
     ],
 )
 def test_options(run, options, x, quantizer, m):
@@ -83,6 +75,19 @@ def test_a_picture_is_written_whole_or_not_at_all(run, tmp_path):
         ("estimate data.csv --column flow --bandwidth 9999", 1, "from 2 to 250"),
         ("estimate data.csv --column flow --plot out.doc", 1, ".png"),
         ("estimate data.csv --column flow --plot absent/out.png", 1, "absent/out.png: No such"),
+        ("fit", 2, "FILE"),
+        ("fit data.csv --column flow --all-columns", 2, "not allowed"),
+        ("fit data.csv --column flow --order 1", 2, "2 arguments"),
+        ("fit data.csv --column flow --season spring", 2, "spring"),
+        ("fit absent.csv", 1, "absent.csv: No such file"),
+        ("fit data.csv --column flow --step 1", 1, "not on the grid"),
+        ("fit data.csv --column flow --log", 1, "positive"),
+        ("fit data.csv --column flow --season year", 1, "needs dates"),
+        ("fit data.csv --column flow --season none --season 12", 1, "cannot go with"),
+        ("fit data.csv --column flow --seed -1", 1, "--seed"),
+        ("fit data.csv --all-columns --plot out.png", 1, "one series"),
+        ("fit data.csv --all-columns --jobs 0", 1, "--jobs"),
+        ("fit data.csv --all-columns --jobs 1 --trend 9", 1, "no series could be fitted; Flow: tr"),
         ("reproduce", 2, "--out"),
         ("reproduce --out paper --replicates 1000000000000", 1, "replicates"),
         ("reproduce --out paper --seed -1", 1, "seed"),
@@ -102,7 +107,7 @@ def test_interrupts_and_surprises_are_one_line_too(run, monkeypatch, failure, st
     def fail(*args, **options):
         raise failure
 
-    monkeypatch.setattr("rlm.reading.read_series", fail)
+    monkeypatch.setattr("rlm.reading.records.read_records", fail)
     found, _, err = run("estimate data.csv")
     assert found == status and err.count("\n") == 1
 

@@ -21,20 +21,29 @@ def first_column(title):
     return set(re.findall(r"`([\w-]+)", " ".join(cells)))
 
 
-def test_the_example_prints_what_is_shown(tmp_path, capsys):
-    exec(re.search(r'python -c "(.*?)" >', section("Estimate"), re.DOTALL)[1], {})
+@pytest.mark.parametrize("command", ["estimate", "fit"])
+def test_the_example_prints_what_is_shown(command, tmp_path, capsys):
+    exec(re.search(r'python -c "(.*?)" >', section(command.title()), re.DOTALL)[1], {})
     (tmp_path / "level.csv").write_text(capsys.readouterr().out)
-    assert main(["estimate", str(tmp_path / "level.csv")]) == 0
-    assert f"```text\n{capsys.readouterr().out}```" in section("Estimate")
+    assert main([command, str(tmp_path / "level.csv")]) == 0
+    assert f"```text\n{capsys.readouterr().out}```" in section(command.title())
 
 
-@pytest.mark.parametrize("command", ["estimate", "reproduce"])
+@pytest.mark.parametrize("command", ["estimate", "fit", "reproduce"])
 def test_the_options_are_those_of_the_help(command, capsys):
     main([command, "--help"])
     options = set(re.findall(r"--[\w-]+", capsys.readouterr().out)) - {"--help"}
-    assert first_column(command.title()) == options
+    shared = set() if command == "reproduce" else first_column("Shared options")
+    assert first_column(command.title()) | shared == options
 
 
 @pytest.mark.filterwarnings("ignore::rlm.RlmWarning")
-def test_the_json_fields_are_those_of_the_report():
-    assert first_column("JSON") == set(rlm.estimate(rlm.FGN(0.7).simulate(64, rng=0)).to_dict())
+@pytest.mark.parametrize("command", ["estimate", "fit"])
+def test_the_json_fields_are_those_of_the_report(command):
+    fields = getattr(rlm, command)(rlm.FGN(0.7).simulate(64, rng=0)).to_dict()
+    assert first_column("JSON") | first_column(f"Only from {command}") == set(fields)
+
+
+def test_the_flags_are_those_of_the_reports():
+    listed = (kind.__doc__.split("are among")[1].split(".")[0] for kind in (rlm.Report, rlm.Fit))
+    assert first_column("Warnings") == {"reading", *re.findall(r"``(\w+)``", " ".join(listed))}

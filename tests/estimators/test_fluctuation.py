@@ -1,8 +1,5 @@
 """The NumPy path and the numba kernel, against each other and against independent references."""
 
-import os
-import subprocess
-import sys
 import tracemalloc
 from fractions import Fraction
 
@@ -11,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rlm.estimators import _fluctuation
-from rlm.estimators._fluctuation import squared_fluctuation
+from rlm._core.compiled import compiled
+from rlm.estimators.fluctuation import squared_fluctuation
 
 
 @pytest.fixture(params=["numpy", "numba"])
@@ -72,9 +69,9 @@ def on_both_paths(rows, sizes):
     pytest.importorskip("numba")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RLM_NO_NUMBA", "0")
-        compiled = squared_fluctuation(rows, sizes, 1)
+        fast = squared_fluctuation(rows, sizes, 1)
         patch.setenv("RLM_NO_NUMBA", "1")
-        return compiled, squared_fluctuation(rows, sizes, 1)
+        return fast, squared_fluctuation(rows, sizes, 1)
 
 
 @pytest.mark.parametrize("kind", ["noise", "random walk", "mostly flat"])
@@ -93,7 +90,8 @@ def test_the_paths_agree_wherever_the_boxes_fall(kind, n, data):
 def test_the_kernel_needs_no_help_on_ordinary_series():
     pytest.importorskip("numba")
     rows = np.stack([example(kind, 2**14) for kind in ("noise", "signs", "mostly flat")])
-    assert np.isfinite(_fluctuation._kernel()(rows, np.arange(4, 4096, 37))).all()
+    kernel = compiled("rlm.estimators._fluctuation_kernel", "all_series")
+    assert np.isfinite(kernel(rows, np.arange(4, 4096, 37))).all()
 
 
 @pytest.mark.parametrize("jump", [8, 9, 512, 513, 1025])
@@ -121,28 +119,3 @@ def test_temporaries_are_a_small_multiple_of_one_series(monkeypatch):
     finally:
         tracemalloc.stop()
     assert peak < 3.5 * rows[0].nbytes
-
-
-PROGRAM = """
-import sys
-import numpy as np
-{}
-from rlm.estimators._fluctuation import squared_fluctuation
-value = squared_fluctuation(np.array([[0.0, 0.0, 3.0]]), np.array([3]), 1)[0, 0]
-print(round(value, 9), "rlm.estimators._fluctuation_kernel" in sys.modules)
-"""
-NO_CACHE_FOLDER = "import numba.core.caching as c; c.CacheImpl._locator_classes = []"
-
-
-@pytest.mark.parametrize(
-    ("preamble", "switch", "compiled"),
-    [("", "1", False), ("sys.modules['numba'] = None", "", False), (NO_CACHE_FOLDER, "", True)],
-    ids=["switched off", "not installed", "nowhere to cache"],
-)
-def test_runs_whatever_the_state_of_numba(preamble, switch, compiled):
-    if compiled:
-        pytest.importorskip("numba")
-    command = [sys.executable, "-c", PROGRAM.format(preamble)]
-    environment = os.environ | {"RLM_NO_NUMBA": switch}
-    result = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-    assert result.stdout.split() == ["0.5", str(compiled)]

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize
 
-from rlm.estimators._power_law_fit import fit_power_law
+from rlm.estimators.power_law_fit import fit_power_law
 
 
 @settings(derandomize=True, deadline=None, max_examples=80, database=None)

@@ -1,5 +1,8 @@
 """The plain estimators against peers, definitions and their own sampling distribution."""
 
+import sys
+import warnings
+
 import numpy as np
 import pytest
 from scipy import linalg, optimize, signal, stats
@@ -114,3 +117,23 @@ def test_the_standard_error_is_the_spread(estimator):
     # The variances of two sample deviations, ours and DFA's own, each of 400 values.
     tolerance = 4.5 * np.sqrt(2 / (2 * size))
     assert result.standard_error.mean() == pytest.approx(result.hurst.std(), rel=tolerance)
+
+
+@pytest.mark.filterwarnings("ignore::rlm.RlmWarning")
+@pytest.mark.parametrize(
+    ("estimator", "noise"), [(rlm.exact_local_whittle, 0), (rlm.noise_local_whittle, 0.7)]
+)
+def test_the_slower_estimators_errors_are_their_spread_too(estimator, noise):
+    rng, size = np.random.default_rng(0), 150
+    x = rlm.FARIMA(0.9).simulate(4096, size, rng) + noise * rng.standard_normal((size, 4096))
+    result = estimator(x, 600)
+    tolerance = 4 / np.sqrt(2 * size)
+    assert np.median(result.standard_error) == pytest.approx(result.hurst.std(), rel=tolerance)
+
+
+def test_the_true_model_is_rejected_as_often_as_the_level_says(monkeypatch):
+    monkeypatch.setattr(sys.modules["rlm.estimators.whittle"], "_MISFIT_LEVEL", 0.3)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for x in rlm.FGN(0.7).simulate(512, 150, rng=0):
+            rlm.whittle(x)
+    assert stats.binomtest(len(caught), 150, 0.3).pvalue > 1e-4

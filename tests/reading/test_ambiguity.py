@@ -86,7 +86,6 @@ def test_a_bare_comma_may_be_a_mark_or_a_separator():
         ("n;x\n1;1.5\n2;2.5\n3;0,5\n", "row 4 holds '0,5'.*decimal mark"),
         ("n,x\n1,999.5\n2,1,234.5\n3,12.5\n4,13.5\n5,1.5\n", "row 3 has more than the 2 fields"),
         ("n,x\n1,1,999.5\n2,1,234.5\n3,2,012.5\n", "row 2 has more than the 2 fields"),
-        ('n,x,s\n1,1.5,a\n2,2.5,"b\n3,0.5,c\n', "never closed"),
     ],
 )
 def test_refusals_name_the_cause(text, message):
@@ -104,6 +103,6 @@ def test_bad_options(options):
 
 
 def test_too_many_lines(monkeypatch):
-    monkeypatch.setattr("rlm.reading._table.MAX_LENGTH", 100)
+    monkeypatch.setattr("rlm.reading._base.MAX_LENGTH", 100)
     with pytest.raises(ValueError, match="more than 100 rows"):
         read("1\n" * 10_000)

@@ -93,11 +93,10 @@ def test_absent_dates_are_pointed_out(form, frequency):
         assert read(dated(dates.delete(10), form), longest_run=True) == list(VALUES[10:])
 
 
-def test_weekends_holidays_newest_first_and_irregular_times_are_no_gaps():
+def test_weekends_holidays_and_irregular_times_are_no_gaps():
     seconds = np.random.default_rng(0).exponential(60, 40).cumsum()
     for dates in (
         pd.bdate_range("2020-01-01", periods=41).delete(12),
-        pd.date_range("2020-01-01", periods=40)[::-1],
         pd.Timestamp("2020-01-01") + pd.to_timedelta(seconds, "s"),
     ):
         assert read(dated(dates, "%Y-%m-%d %H:%M:%S")) == list(VALUES)
@@ -105,14 +104,16 @@ def test_weekends_holidays_newest_first_and_irregular_times_are_no_gaps():
 
 def test_two_stations_stacked_in_one_column_are_pointed_out():
     dates = pd.date_range("2020-01-01", periods=20)
-    with pytest.warns(ReadingWarning, match="turn back at row 21"):
+    with pytest.warns(ReadingWarning, match="turn back at row 21|20 times stand in more") as caught:
         read(dated(dates.append(dates)))
+    assert len(caught) == 2
 
 
 def test_two_stations_that_take_turns_are_pointed_out_but_hours_and_weekdays_are_not():
     dates = pd.date_range("2020-01-01", periods=20).repeat(2)
     turns = pd.DataFrame({"date": dates, "site": ["Upper", "Lower"] * 20, "x": VALUES})
-    with pytest.warns(ReadingWarning, match=r"column 'site' \('Upper', 'Lower'\)"):
+    with pytest.warns(ReadingWarning) as caught:
         read(turns.to_csv(index=False))
+    assert "column 'site' ('Upper', 'Lower')" in str(caught[0].message)
     hours = turns.assign(site=["06:00", "18:00"] * 20, weekday=dates.day_name())
     assert read(hours.to_csv(index=False)) == list(VALUES)

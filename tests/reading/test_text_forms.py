@@ -101,6 +101,12 @@ FORMS = {
     "year, month, day": lines("{d.year},{d.month},{d.day},{v}", "Year,Month,Day,flow"),
     "text beside": lines('{d:%Y-%m-%d},"New York, NY 10 001",{v}', "date,site,flow"),
     "line break in a cell": lines('{i},{v},"a"', "n,x,note").replace('"a"', '"a\nb"', 1),
+    "a quote never closed": lines("{i},{v},a", "n,x,note").replace(",a", ',"a', 1),
+    "ditto marks": lines('{i},",{v},"', "n,site,x,note").replace('"', "a", 2),
+    "two ditto marks together": lines('{i},",",{v}', "n,site,note,x").replace('"', "a", 2),
+    "ditto marks among spaces": lines('{i} {v} "', "n x note").replace('"', "a", 1),
+    "spaces, with AM and PM": lines("{d:%m/%d/%Y %I:%M %p} {v}", "time flow"),
+    "banners": "########\n# flow\n########\n" + lines("{v}"),
     "mostly absent remarks": lines("{i},{v}", "n,x,remark").replace("\n3,", ",checked\n3,", 1),
     "dates last": lines("{v},{d:%Y-%m-%dT%H:%M:%SZ}", "flow,time"),
     "code fence": f"```csv\n{CLEAN}```\n",
@@ -197,7 +203,7 @@ def test_whole_numbers_that_pandas_saved_without_a_name(tmp_path, index):
 
 
 def test_a_file_longer_than_its_head_and_than_one_chunk(tmp_path, monkeypatch):
-    monkeypatch.setattr("rlm.reading._text._CHUNK_CELLS", 2000)
+    monkeypatch.setattr("rlm.reading._table.text._BLOCK", 2000)
     values = np.random.default_rng(1).normal(size=20_000)
     path = tmp_path / "long.csv"
     pd.Series(values, name="x").to_csv(path)

@@ -126,3 +126,21 @@ def test_an_array_past_the_limit_is_refused_from_its_header_alone(tmp_path):
         np.lib.format.write_array_header_1_0(file, header)
     with pytest.raises(ValueError, match="more than 67,108,864 rows"):
         rlm.read_series(tmp_path / "huge.npy")
+
+
+@pytest.mark.parametrize("decimal", [None, ".", ","])
+def test_a_decimal_mark_does_not_change_the_numbers_of_a_workbook(tmp_path, decimal):
+    FRAME.to_excel(tmp_path / "book.xlsx", index=False)
+    series = rlm.read_series(tmp_path / "book.xlsx", decimal=decimal, keep_gaps=True)
+    assert series.to_dict() == FRAME.set_index("date").Flow.to_dict()
+
+
+def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
+    path = tmp_path / "book.xlsx"
+    with pd.ExcelWriter(path) as book:
+        (-EXPECTED).to_excel(book, sheet_name="Old", index=False)
+        EXPECTED.to_excel(book, sheet_name="New", index=False)
+        book.book.active = 1
+        book.sheets["Old"].sheet_state = "hidden"
+    np.testing.assert_array_equal(rlm.read_series(path), VALUES)
+    np.testing.assert_array_equal(rlm.read_series(path, sheet="old"), -VALUES)

@@ -1,11 +1,11 @@
 """Each check catches its fault, and long memory and rounding alone rarely set one off."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import rlm
-from rlm.report._memory_checks import _chance, _cycles
 
 pytestmark = pytest.mark.filterwarnings("ignore::rlm.RlmWarning")
 
@@ -22,10 +22,9 @@ NOISE = rlm.FGN(0.7).simulate(N, rng=0)
         ("trend", NOISE - 5 * TIME / N, "falls by"),
         ("trend", np.rint(NOISE + 5 * TIME / N), "rises by"),
         ("seasonal", np.rint(NOISE + 2 * np.sin(2 * np.pi * TIME / 24)), "about 24 points"),
-        ("seasonal", np.sign(NOISE + (TIME % 7 < 2)), "about 7 points"),
+        ("seasonal", np.sign(NOISE + 3 * np.sin(2 * np.pi * TIME / 7)), "about 7 points"),
         ("seasonal", NOISE + 9 * np.sin(2 * np.pi * TIME / 365), "about 365 points"),
-        ("nonstationary", NOISE + 90 * np.sin(2 * np.pi * TIME / 1000), "remove its season"),
-        ("seasonal", NOISE + TIME % 2, "about 2 points"),
+        ("seasonal", NOISE + 90 * np.sin(2 * np.pi * TIME / 1000), "about 1,000 points"),
         ("bandwidth", np.sign(rlm.FARIMA(0.6, ar=[0.8]).simulate(N, rng=0)), "at m = 349"),
         ("levels", np.rint(np.exp(NOISE)), "rounded Gaussian"),
         ("levels", np.round(np.maximum(NOISE, 0), 2), "rounded Gaussian"),
@@ -48,9 +47,27 @@ def test_clean_series_rarely_raise_a_warning(observe):
     assert alarms <= stats.binom.isf(1e-4, len(series), 0.02)
 
 
-@pytest.mark.parametrize("cycles", [21.6, 22.0, 22.2, 22.5])
-def test_a_period_between_two_frequencies(cycles):
-    assert _cycles(np.sin(2 * np.pi * cycles * TIME / N + 1), 22) == pytest.approx(cycles, abs=0.01)
+@pytest.mark.parametrize("period", [2, 7])
+def test_a_peak_above_the_band_is_not_blamed(period):
+    report = rlm.estimate(NOISE + 2 * np.cos(2 * np.pi * TIME / period))
+    assert "seasonal" not in report.flags
+    assert report.hurst == pytest.approx(rlm.estimate(NOISE).hurst, abs=0.002)
+
+
+def test_a_season_is_not_taken_for_overdifferencing():
+    report = rlm.estimate(NOISE[:480] + 12 * np.sin(2 * np.pi * TIME[:480] / 12))
+    assert report.hurst < 0.1 and report.flags == ("seasonal",)
+    assert report.warnings[0].endswith("\nrlm.fit(x)")
+
+
+def test_dates_reveal_a_season_that_the_spectrum_alone_does_not():
+    months = pd.date_range("2000-01-01", periods=120, freq="MS")
+    series = rlm.FGN(0.6).simulate(120, size=60, rng=0) + 0.8 * np.sin(np.pi * TIME[:120] / 6)
+    bare, dated = (
+        sum("seasonal" in rlm.estimate(dress(x)).flags for x in series)
+        for dress in (np.array, lambda x: pd.Series(x, months))
+    )
+    assert dated > 30 and dated > bare + 10
 
 
 def test_subtracting_a_season_leaves_no_false_one():
@@ -66,10 +83,3 @@ def test_subtracting_a_season_leaves_no_false_one():
 def test_differenced_signs_are_not_sent_to_be_differenced_again():
     flags = rlm.estimate(np.diff(np.sign(NOISE[:1500]))).flags
     assert "overdifferenced" in flags and "nonstationary" not in flags
-
-
-@pytest.mark.parametrize("terms", [1, 2])
-def test_the_chance_of_a_peak_is_uniform_under_no_peak(terms):
-    draws = np.random.default_rng(2).exponential(size=(2000, 20))
-    chances = [_chance(row[:terms].sum(), terms, row[terms:]) for row in draws]
-    assert stats.kstest(chances, "uniform").pvalue > 1e-4

@@ -71,6 +71,15 @@ def test_the_seed_matters_and_the_global_generator_is_left_alone():
     np.testing.assert_array_equal(np.random.get_state()[1], before)  # noqa: NPY002
 
 
+def test_rng_is_another_name_for_the_seed():
+    assert study(rng=1).equals(study(seed=1))
+    assert study(rng=np.random.SeedSequence(1)).equals(study(seed=1))
+    rng = np.random.default_rng(1)
+    first, second = study(rng=rng), study(rng=rng)
+    assert first.equals(study(rng=np.random.default_rng(1)))
+    assert not first.equals(second)
+
+
 def test_sequences_are_labelled():
     estimators = [rlm.dfa, partial(rlm.dfa, q=0.5), corrected(lambda x, quantizer: x[:, :2])]
     result = study(quantizers=[None, rlm.Sign()], estimators=estimators, replicates=1)
@@ -125,6 +134,29 @@ def test_each_category_of_warning_is_passed_on_once():
     assert caught[0].filename == __file__
 
 
+class Limit(UserWarning):
+    def __init__(self, value, limit):
+        super().__init__(f"{value} is over {limit}")
+
+
+class SpokenLimit(UserWarning):
+    def __init__(self, value, limit):
+        self.value, self.limit = value, limit
+
+    def __str__(self):
+        return f"{self.value} is over {self.limit}"
+
+
+@pytest.mark.parametrize("category", [Limit, SpokenLimit])
+def test_a_warning_whose_class_takes_two_arguments_is_passed_on(category):
+    def doubtful(x):
+        warnings.warn(category(3, 2), stacklevel=1)
+        return x[:, 0]
+
+    with pytest.warns(category, match="'doubtful' on 'signs'.*3 is over 2"):
+        assert len(study(estimators=doubtful)) == 7 * 3
+
+
 def test_any_other_error_ends_the_study_and_says_where():
     with pytest.raises(ValueError, match="read-only") as caught:
         study(estimators={"vandal": lambda x: x.sort()})
@@ -143,6 +175,8 @@ def test_any_other_error_ends_the_study_and_says_where():
         ({"replicates": 2.5}, "replicates must"),
         ({"seed": -1}, "seed must"),
         ({"seed": None}, "seed must"),
+        ({"rng": -1}, "rng must"),
+        ({"rng": 1, "seed": 2}, "only one"),
         ({"n_jobs": 0}, "n_jobs"),
         ({"n_jobs": 10**6}, "n_jobs"),
         ({"quantizers": []}, "quantizers is empty"),

@@ -1,4 +1,4 @@
-"""The same study on threads, processes and a Dask cluster, from a script and from a notebook."""
+"""The same study on threads and processes, from a script and from a notebook."""
 
 import os
 import signal
@@ -7,8 +7,6 @@ import sys
 import threading
 import time
 import warnings
-from concurrent.futures import Future
-from contextlib import suppress
 from functools import partial
 
 import joblib
@@ -46,10 +44,80 @@ def wait_until(condition, seconds=120):
         time.sleep(0.02)
 
 
-@pytest.mark.parametrize(("backend", "jobs"), [("loky", 2), ("threading", 3)])
-def test_workers_give_the_serial_result(serial, backend, jobs):
+# Python warns of any fork in a process that has threads.
+forks = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+small_study = partial(rlm.monte_carlo, rlm.FGN(0.8), 32, quantizers=None, replicates=200)
+every_backend = pytest.mark.parametrize(
+    "backend", ["loky", "threading", pytest.param("multiprocessing", marks=forks)]
+)
+
+
+@every_backend
+def test_workers_give_the_serial_result(serial, backend):
     with joblib.parallel_config(backend=backend):
-        pd.testing.assert_frame_equal(run_program(jobs), serial, check_exact=True)
+        pd.testing.assert_frame_equal(run_program(2), serial, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("configured", "given", "threads"),
+    [
+        (3, {}, 3),
+        (3, {"n_jobs": None}, 3),
+        (1, {}, 1),
+        (3, {"n_jobs": 2}, 2),
+        (None, {}, 4),
+        (None, {"n_jobs": None}, 1),
+    ],
+)
+def test_n_jobs_is_the_argument_or_the_configured_number_or_all_cores(
+    monkeypatch, configured, given, threads
+):
+    monkeypatch.setattr("joblib._parallel_backends.cpu_count", lambda: 4)
+    seen, enough = set(), threading.Event()
+
+    def meet(x):
+        seen.add(threading.get_ident())
+        if len(seen) == threads:
+            enough.set()
+        assert enough.wait(60)
+        time.sleep(0.01)  # lets any further thread take a task
+        return x[:, 0]
+
+    with joblib.parallel_config(backend="threading", n_jobs=configured):
+        small_study(estimators=meet, **given)
+    assert len(seen) == threads
+    assert (threading.get_ident() in seen) == (threads == 1)
+
+
+@every_backend
+def test_a_warning_of_the_callers_own_class_comes_back(backend):
+    class Limit(UserWarning):
+        def __init__(self, value, limit):
+            super().__init__(f"{value} is over {limit}")
+
+    def doubtful(x):
+        warnings.warn(Limit(3, 2), stacklevel=1)
+        return x[:, 0]
+
+    with pytest.warns(Limit, match="3 is over 2"), joblib.parallel_config(backend=backend):
+        small_study(estimators=doubtful, n_jobs=2)
+
+
+@every_backend
+def test_an_error_whose_class_takes_two_arguments_reaches_the_caller(backend):
+    class Limit(UserWarning):
+        def __init__(self, value, limit):
+            super().__init__(f"{value} is over {limit}")
+
+    def strict(x):
+        raise Limit(3, 2)
+
+    expected = Limit if backend == "threading" else RuntimeError
+    with (
+        pytest.raises(expected, match=r"3 is over 2\sIn estimator 'strict'"),
+        joblib.parallel_config(backend=backend),
+    ):
+        small_study(estimators=strict, n_jobs=2)
 
 
 @pytest.mark.parametrize("backend", ["loky", "threading"])
@@ -74,8 +142,14 @@ def test_warnings_do_not_depend_on_the_workers(backend):
             assert warnings.filters == filters
         return [(warning.category, str(warning.message)) for warning in caught]
 
-    assert len(messages(1)) == 2
-    assert messages(2) == messages(1)
+    expected = messages(1)
+    assert len(expected) == 2
+    assert messages(2) == expected
+
+
+def test_a_replicate_that_kills_its_worker_ends_the_study():
+    with pytest.raises(RuntimeError, match="crashes, or runs out of memory"):
+        small_study(estimators=lambda x: os._exit(1), n_jobs=2)
 
 
 def test_a_script_needs_no_main_guard(serial, tmp_path):
@@ -142,66 +216,3 @@ def test_an_interrupt_leaves_no_worker_behind(tmp_path, send):
         finally:
             if caller.poll() is None:
                 os.killpg(caller.pid, signal.SIGKILL)
-
-
-@pytest.fixture
-def on_cluster(tmp_path):
-    """Start a cluster of two processes; give a function that begins a call on it."""
-    distributed = pytest.importorskip("distributed")
-
-    def begin(function):
-        future = Future()
-
-        def call():
-            try:
-                with joblib.parallel_config(backend="dask"):
-                    future.set_result(function())
-            except Exception as error:
-                future.set_exception(error)
-
-        # In a thread of its own, a study that hangs fails the test and does not block it.
-        threading.Thread(target=call, daemon=True).start()
-        return future
-
-    with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=2,
-            processes=True,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-            local_directory=tmp_path,
-        ) as cluster,
-        distributed.Client(cluster),
-    ):
-        yield begin
-
-
-@pytest.mark.skipif(os.name != "posix", reason="makes a symbolic link")
-@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning")
-def test_a_dask_cluster_gives_the_serial_result_even_if_a_worker_dies(serial, on_cluster, tmp_path):
-    result = on_cluster(partial(run_program, -1)).result(120)
-    pd.testing.assert_frame_equal(result, serial, check_exact=True)
-
-    log, held = tmp_path / "batches", tmp_path / "held"
-
-    def hold(x):
-        """Estimate, but keep waiting the first worker that gets here after the fourth batch."""
-        with log.open("a") as file:
-            print(os.getpid(), file=file)
-        if len(log.read_text().split()) > 4:
-            with suppress(FileExistsError):
-                held.symlink_to(str(os.getpid()))
-                time.sleep(600)
-        return rlm.local_whittle(x)
-
-    study = partial(rlm.monte_carlo, rlm.FGN(0.8), 512, quantizers=rlm.Sign(), replicates=400)
-    future = on_cluster(partial(study, estimators={"whittle": hold}))
-    wait_until(held.is_symlink)
-    victim = psutil.Process(int(os.readlink(held)))
-    assert victim in psutil.Process().children(recursive=True)
-    assert not future.done()
-    victim.kill()
-    expected = study(estimators={"whittle": rlm.local_whittle}, n_jobs=1)
-    pd.testing.assert_frame_equal(future.result(120), expected, check_exact=True)

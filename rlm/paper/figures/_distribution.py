@@ -1,36 +1,27 @@
 """Figure 1: what rounding does to the variance and to distant correlations."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from numpy.typing import NDArray
 
 from rlm import plots, theory
-from rlm.plots._decorate import add_legend, set_scales
+from rlm._core.checks import Floats
+from rlm.paper._settings import CHIS
+from rlm.plots.decorate import add_legend, set_scales
 from rlm.processes import FGN, Discretized
 from rlm.quantizers import Rounding
 
-_MARKED = (0.1, 0.25, 0.5)
 _LIMITS: dict[Literal["small", "large"], str] = {"small": "second order", "large": "leading term"}
 
 
 def figure1() -> plots.Figure:
     r"""Draw Figure 1: the variance ratio and the autocorrelation's factor, against chi.
 
-    Returns
-    -------
-    rlm.plots.Figure
-        The upper panel has the two limiting forms and the paper's inset. Markers show the three
-        values of chi that the paper simulates.
-
-    Notes
-    -----
-    The upper panel is :math:`D_d/D` and its inset :math:`D_d/D - 1`. The lower panel is the
-    factor of Corollary 1,
+    The upper panel is :math:`D_d/D` with its two limiting forms, and its inset :math:`D_d/D - 1`.
+    Markers show the three values of chi that the paper simulates. The lower panel is the factor of
+    Corollary 1,
 
     .. math:: \lim_{k \to \infty} \frac{\rho_d(k)}{\rho(k)} = \frac{g_1^2}{D_d}.
 
@@ -52,7 +43,7 @@ def figure1() -> plots.Figure:
         form = theory.variance_ratio_asymptote(chi[where], regime)
         limits += top.plot(chi[where], form, label=f"{regime} χ", **plots.style("limit", kind))
     marks: list[Line2D] = []
-    for value in _MARKED:
+    for value in CHIS:
         keywords = plots.style(value, "simulated")
         keywords.update(markersize=6, label=plots.label(value))
         top.plot(value, _ratios(value)[0], **keywords)
@@ -72,7 +63,7 @@ def _ratios(chi: float) -> tuple[float, float]:
     return seen.variance, seen.scaling_factor / seen.variance
 
 
-def _inset(ax: Axes, chi: NDArray[np.float64], variance: NDArray[np.float64]) -> None:
+def _inset(ax: Axes, chi: Floats, variance: Floats) -> None:
     inset = ax.inset_axes((0.6, 0.15, 0.38, 0.43))
     above = variance > 1
     excess = np.asarray(theory.variance_ratio_asymptote(chi[above], "large")) - 1

@@ -1,25 +1,21 @@
 """Figures 2 to 4: a simulated fGn and its discretization, against their theory."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rlm import plots, theory
+from rlm._core.checks import Floats, Integers, Seed, seed_sequence
 from rlm.estimators.autocovariance import sample_autocovariance
 from rlm.estimators.dfa import dfa
 from rlm.estimators.periodogram import periodogram
+from rlm.paper._settings import HURSTS, LENGTHS
 from rlm.processes import FGN, Discretized, Process
 from rlm.quantizers import Quantizer, Rounding
 
-_Array = NDArray[np.float64]
 _Curves = dict[Any, tuple[Any, Any]]
 
-_HURSTS = (0.7, 0.85)
-_LENGTHS = (2**10, 2**14)
 _SHORTEST = 32
 _POINTS = 36
 
@@ -28,16 +24,20 @@ def figure2(
     seed: int = 0,
     *,
     quantizer: float | Quantizer = 0.1,
-    hursts: Sequence[float] = _HURSTS,
-    lengths: Sequence[int] = _LENGTHS,
+    hursts: Sequence[float] = HURSTS,
+    lengths: Sequence[int] = LENGTHS,
     replicates: int = 1,
+    rng: Seed = None,
 ) -> plots.Figure:
     r"""Draw Figure 2: sample autocovariances, the leading term and Hosking's bias.
 
+    Lags run to n/16, and a sample autocovariance that is not positive is left out. The dotted curve
+    is `rlm.theory.leading_autocovariance` plus `rlm.theory.hosking_bias`.
+
     Parameters
     ----------
-    seed : int
-        Seeds one generator, from which the panels draw their series in reading order.
+    seed, rng
+        Either seeds one generator, from which the panels draw their series in reading order.
     quantizer : float or Quantizer
         A value of chi, or any quantizer: ``rlm.Sign()`` draws the figure for signs.
     hursts : sequence of float
@@ -47,17 +47,6 @@ def figure2(
     replicates : int
         The number of series over which the simulated points are averaged. The paper shows one.
 
-    Returns
-    -------
-    rlm.plots.Figure
-        Lags run to n/16. A sample autocovariance that is not positive is left out.
-
-    Notes
-    -----
-    With :math:`\lambda k^{2H-2}` the leading term (Proposition 2), the dotted curve is
-
-    .. math:: \lambda k^{2H-2} - \frac{\lambda\, n^{2H-2}}{H(2H-1)}.
-
     Examples
     --------
     >>> import rlm
@@ -65,7 +54,7 @@ def figure2(
     <Figure with 2 panels>
     """
 
-    def curves(process: Process, series: _Array) -> _Curves:
+    def curves(process: Process, series: Floats) -> _Curves:
         n = series.shape[-1]
         lags = _log_spaced(n // 16)
         sample = sample_autocovariance(series, n // 16).mean(axis=0)
@@ -77,7 +66,7 @@ def figure2(
             "second order": (lags, leading + theory.hosking_bias(process, n)),
         }
 
-    content = _simulate(curves, seed, quantizer, hursts, lengths, replicates)
+    content = _simulate(curves, seed, rng, quantizer, hursts, lengths, replicates)
     # Sample values near zero would otherwise stretch the logarithmic axis without limit.
     exact = [y for c in content.values() for (_, kind), (_, y) in c.items() if kind == "exact"]
     return _draw(
@@ -94,30 +83,23 @@ def figure3(
     seed: int = 0,
     *,
     quantizer: float | Quantizer = 0.1,
-    hursts: Sequence[float] = _HURSTS,
-    lengths: Sequence[int] = _LENGTHS,
+    hursts: Sequence[float] = HURSTS,
+    lengths: Sequence[int] = LENGTHS,
     replicates: int = 1,
     raw: bool = False,
+    rng: Seed = None,
 ) -> plots.Figure:
     r"""Draw Figure 3: periodograms, the exact spectral densities and their leading terms.
 
+    The leading term is `rlm.theory.leading_spectral_density`.
+
     Parameters
     ----------
-    seed, quantizer, hursts, lengths, replicates
+    seed, quantizer, hursts, lengths, replicates, rng
         As for :func:`figure2`.
     raw : bool
         Whether to draw every ordinate. By default the periodogram is averaged over bands of equal
         logarithmic width, which leaves the lowest frequencies as they are.
-
-    Returns
-    -------
-    rlm.plots.Figure
-
-    Notes
-    -----
-    The leading term for the discretized process (Proposition 4) is
-
-    .. math:: \frac{g_1^2}{D}\, c_\phi\, b_0\, \omega^{1-2H}.
 
     Examples
     --------
@@ -126,7 +108,7 @@ def figure3(
     <Figure with 1 panel>
     """
 
-    def curves(process: Process, series: _Array) -> _Curves:
+    def curves(process: Process, series: Floats) -> _Curves:
         omega, ordinates = periodogram(series)
         sample = omega, ordinates.mean(axis=0)
         grid = np.geomspace(omega[0], np.pi, 80)
@@ -136,7 +118,7 @@ def figure3(
             "leading term": (grid, theory.leading_spectral_density(process, grid)),
         }
 
-    content = _simulate(curves, seed, quantizer, hursts, lengths, replicates)
+    content = _simulate(curves, seed, rng, quantizer, hursts, lengths, replicates)
     return _draw(
         content,
         len(hursts),
@@ -150,32 +132,24 @@ def figure4(
     seed: int = 0,
     *,
     quantizer: float | Quantizer = 0.1,
-    hursts: Sequence[float] = _HURSTS,
-    lengths: Sequence[int] = _LENGTHS,
+    hursts: Sequence[float] = HURSTS,
+    lengths: Sequence[int] = LENGTHS,
     replicates: int = 1,
     scaled: bool = False,
+    rng: Seed = None,
 ) -> plots.Figure:
     r"""Draw Figure 4: DFA's fluctuation function, its exact level and its leading term.
 
+    The curves are the square roots of `rlm.theory.expected_squared_fluctuation` and
+    `rlm.theory.leading_squared_fluctuation`. Markers show every third box size.
+
     Parameters
     ----------
-    seed, quantizer, hursts, lengths, replicates
+    seed, quantizer, hursts, lengths, replicates, rng
         As for :func:`figure2`. Replicates are averaged in :math:`F^2`.
     scaled : bool
         Whether to divide every curve by :math:`m^H`, which levels the leading terms and
         magnifies the departures from them.
-
-    Returns
-    -------
-    rlm.plots.Figure
-        Markers show every third box size.
-
-    Notes
-    -----
-    The exact curve is :math:`\sqrt{\mathrm{E}\,F^2(m)}`. The leading term for the discretized
-    process (Corollary 6) is the square root of
-
-    .. math:: g_1^2\, f(H)\, m^{2H}, \qquad f(H) = \frac{1-H}{(1+H)(2+H)(1+2H)}.
 
     Examples
     --------
@@ -184,7 +158,7 @@ def figure4(
     <Figure with 1 panel>
     """
 
-    def curves(process: Process, series: _Array) -> _Curves:
+    def curves(process: Process, series: Floats) -> _Curves:
         estimate = dfa(series)
         sizes, squared = np.asarray(estimate.box_sizes), np.asarray(estimate.fluctuation) ** 2
         unit = sizes**process.hurst if scaled else 1.0
@@ -196,14 +170,15 @@ def figure4(
             "leading term": (sizes, np.sqrt(leading) / unit),
         }
 
-    content = _simulate(curves, seed, quantizer, hursts, lengths, replicates)
+    content = _simulate(curves, seed, rng, quantizer, hursts, lengths, replicates)
     ylabel, sharey = ("$F(m) / m^H$", "col") if scaled else ("fluctuation $F(m)$", "row")
     return _draw(content, len(hursts), xlabel="box size $m$", ylabel=ylabel, sharey=sharey)
 
 
 def _simulate(
-    curves: Callable[[Process, _Array], _Curves],
+    curves: Callable[[Process, Floats], _Curves],
     seed: int,
+    rng: Seed,
     quantizer: float | Quantizer,
     hursts: Sequence[float],
     lengths: Sequence[int],
@@ -218,7 +193,7 @@ def _simulate(
         raise ValueError(f"replicates must be at least 1, got {replicates}")
     if not isinstance(quantizer, Quantizer):
         quantizer = Rounding.from_chi(quantizer)
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed if rng is None else seed_sequence(seed, rng))
     content = {}
     for n in lengths:
         for hurst in hursts:
@@ -239,10 +214,10 @@ def _draw(content: dict[str, _Curves], columns: int, **options: Any) -> plots.Fi
     return plots.panels(content, log="xy", columns=columns, sharex="row", height=height, **options)
 
 
-def _log_spaced(largest: int) -> NDArray[np.int64]:
+def _log_spaced(largest: int) -> Integers:
     return np.unique(np.geomspace(1, largest, _POINTS).round().astype(np.int64))
 
 
-def _band_means(values: _Array) -> _Array:
+def _band_means(values: Floats) -> Floats:
     edges = _log_spaced(values.size + 1) - 1
     return np.asarray(np.add.reduceat(values, edges[:-1]) / np.diff(edges))

@@ -1,22 +1,17 @@
 """One of Tables 1 to 4 as a picture: our simulation against the published numbers."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from rlm import plots
-from rlm.paper._settings import published
-from rlm.plots._decorate import add_legend, add_references
+from rlm.paper._comparison import cells_of
+from rlm.plots.decorate import add_legend, add_references
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_KEYS = ["table", "estimator", "hurst", "n", "observation", "chi", "setting"]
 _PUBLISHED: dict[str, Any] = {
     "color": "black",
     "linestyle": "none",
@@ -28,27 +23,12 @@ _PUBLISHED: dict[str, Any] = {
 def table_figure(reproduced: pd.DataFrame, table: int) -> plots.Figure:
     r"""Draw a reproduced table against the published one.
 
-    Parameters
-    ----------
-    reproduced : DataFrame
-        From :func:`rlm.paper.reproduce`; it may hold only some of the rows. A row with settings
-        that the paper lacks is drawn without a comparison.
-    table : {1, 2, 3, 4}
-        The table's number in the paper.
+    `reproduced` is from :func:`rlm.paper.reproduce`, and may hold only some of the rows; one that
+    the paper lacks is drawn without a comparison. `table` is the paper's number for it, 1 to 4.
 
-    Returns
-    -------
-    rlm.plots.Figure
-        A column of panels for each length. Above, each bar runs from our 2.5% quantile to our
-        97.5% quantile with a marker at our mean, and black dashes show the same three numbers as
-        published. Below is the gap between the two means, shaded within two standard errors.
-
-    Notes
-    -----
-    The gap is in combined standard errors, so it is about standard normal if the two agree:
-
-    .. math:: z = \frac{\bar H_\text{ours} - \bar H_\text{published}}
-                       {\sqrt{\text{se}_\text{ours}^2 + \text{se}_\text{published}^2}}.
+    Each length has a column of panels. Above, each bar runs from our 2.5% quantile to our 97.5%
+    quantile with a marker at our mean, and black dashes show the same three numbers as published.
+    Below is the z of `compare`, shaded within two standard errors.
 
     Examples
     --------
@@ -58,14 +38,7 @@ def table_figure(reproduced: pd.DataFrame, table: int) -> plots.Figure:
     >>> rlm.paper.table_figure(rlm.paper.published(), 1)
     <Figure with 4 panels>
     """
-    reference = published()
-    if missing := [name for name in reference.columns if name not in reproduced.columns]:
-        raise ValueError(f"reproduced lacks the columns {missing}: use rlm.paper.reproduce()")
-    rows = reproduced[reproduced["table"] == table].merge(
-        reference, how="left", on=_KEYS, suffixes=("", "_published")
-    )
-    if rows.empty:
-        raise ValueError(f"reproduced has no row of Table {table}; the tables are 1, 2, 3 and 4")
+    rows = cells_of(reproduced, table).copy()
     rows["name"] = [
         plots.label(chi if np.isfinite(chi) else observation)
         for observation, chi in zip(rows["observation"], rows["chi"], strict=True)
@@ -96,11 +69,10 @@ def _draw_length(top: Axes, bottom: Axes, rows: pd.DataFrame) -> None:
         keywords = plots.style(name, "stems")
         keywords.update(markersize=4.2, label=name)
         top.vlines(x, part["q025"], part["q975"], color=keywords["color"], linewidth=2, alpha=0.5)
-        theirs = part[["q025_published", "mean_published", "q975_published"]].to_numpy()
+        theirs = part[["published_q025", "published_mean", "published_q975"]].to_numpy()
         top.plot(x.repeat(3), theirs.ravel(), label=f"{name}, published", **_PUBLISHED)
         top.plot(x, part["mean"], **keywords)
-        gap = (part["mean"] - part["mean_published"]) / np.hypot(part["se"], part["se_published"])
-        bottom.plot(x, gap, **keywords)
+        bottom.plot(x, part["z"], **keywords)
     add_references(top, float(rows["hurst"].iloc[0]), across=True)
     bottom.axhspan(-2, 2, color="0.92", zorder=0)
     bottom.set_xticks(range(len(settings)), [f"{setting:g}" for setting in settings])

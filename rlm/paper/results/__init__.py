@@ -35,23 +35,14 @@ def names() -> list[str]:
 
 
 def check(name: str) -> Check:
-    """Compute the verdict on one result.
-
-    Parameters
-    ----------
-    name : str
-        One of `names`, such as ``"Proposition 4"``.
-
-    Returns
-    -------
-    Check
+    """Compute the `Check` of one of `names`, such as ``"Proposition 4"``.
 
     Examples
     --------
     >>> import rlm.paper.results
     >>> rlm.paper.results.check("Proposition 6").verdict
     'holds'
-    >>> rlm.paper.results.check("Lemma 3").verdict
+    >>> rlm.paper.results.check("Corollary 6").verdict
     'holds once amended'
     """
     if not isinstance(name, str) or name not in _CHECKS:

@@ -1,8 +1,5 @@
 """Propositions 1, 2 and 6 and Corollary 1, against the exact autocovariance."""
 
-# The labels are mathematics, so their Greek letters and minus signs are meant.
-# ruff: noqa: RUF001
-
 import math
 from functools import partial
 
@@ -10,7 +7,7 @@ import numpy as np
 from scipy import integrate, special
 
 from rlm import theory
-from rlm._checks import Floats
+from rlm._core.checks import Floats
 from rlm.paper.results._check import Checks, Evidence, equal
 from rlm.paper.results._tools import (
     VARIANCE,
@@ -34,12 +31,8 @@ def _proposition_1() -> Evidence:
     for chi in 0.1, 0.25:
         seen = rounded(latent, chi)
         ratio = seen.autocovariance(1e12) / latent.autocovariance(1e12)
-        yield equal(
-            f"γ_d/γ at lag 10¹² against the theta function, logarithmic L, χ = {chi}",
-            ratio,
-            theory.scaling_factor(chi),
-            1e-9,
-        )
+        quantity = f"γ_d/γ at lag 10¹² against the theta function, logarithmic L, χ = {chi}"
+        yield equal(quantity, ratio, theory.scaling_factor(chi), 1e-9)
     lags = np.array([1e5, 1e7])
     errors = np.diff(np.log(np.abs(_relative_error(rounded(latent), lags))))
     power = errors / np.diff(np.log(latent.autocovariance(lags)))
@@ -56,22 +49,27 @@ def _proposition_2() -> Evidence:
         yield equal(f"order of the relative error, {name}", order, stated, 1e-3)
 
 
+def _quadrature(rho: float, cuts: Floats) -> float:
+    """Integrate Y(0) E[Y(k) | X(0)], for an odd staircase that rises by 2 at each cut."""
+
+    def integrand(x: float) -> float:
+        expected = special.erf((rho * x - cuts) / math.sqrt(2 * (1 - rho**2))).sum()
+        return float(np.sign(x - cuts).sum() * expected * math.exp(-x * x / 2))
+
+    return float(integrate.quad(integrand, 0, 12, points=cuts[cuts > 0])[0] * (2 / math.pi) ** 0.5)
+
+
 def _corollary_1() -> Evidence:
-    for name, seen in observed(FGN(0.7, VARIANCE)).items():
-        ratio = seen.autocorrelation(1e8) / theory.leading_autocorrelation(seen, 1e8)
-        yield equal(f"exact over leading term at lag 10⁸, {name}", ratio, 1, 1e-8)
-
-
-def _sign_correlation(rho: float) -> float:
-    """Integrate the mean of the second sign, given that the first value is x > 0."""
-    gain = rho / math.sqrt(2 * (1 - rho**2))
-    area = integrate.quad(lambda x: special.erf(gain * x) * math.exp(-x * x / 2), 0, 12)[0]
-    return float(area * math.sqrt(2 / math.pi))
+    seen = rounded(FGN(0.7, VARIANCE))
+    cuts, rho = (np.arange(-3, 3) + 0.5) / math.sqrt(0.1), seen.latent.autocorrelation(1e8)
+    variance = (2 * np.arange(1, 4) - 1) @ special.erfc(cuts[3:] / math.sqrt(2)) * 4
+    ratio = _quadrature(rho, cuts) / variance / theory.leading_autocorrelation(seen, 1e8)
+    yield equal("ρ_d by quadrature over the leading term at lag 10⁸, χ = 0.1", ratio, 1, 1e-7)
 
 
 def _proposition_6() -> Evidence:
     rho = np.array([-0.9, -0.3, 0.1, 0.5, 0.99])
-    ratios = np.array([_sign_correlation(r) for r in rho]) / theory.arcsine_law(rho)
+    ratios = np.array([_quadrature(r, np.zeros(1)) for r in rho]) / theory.arcsine_law(rho)
     yield equal("quadrature over the arcsine law, worst of five ρ", farthest(ratios), 1, 1e-9)
     seen, lags = observed(FGN(0.85, VARIANCE))["signs"], np.arange(100)
     ratios = seen.autocovariance(lags) / theory.arcsine_law(seen.latent.autocorrelation(lags))

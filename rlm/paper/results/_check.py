@@ -24,7 +24,9 @@ class Comparison:
     tolerance : float
         How far apart equal numbers may be.
     literal : bool
-        Whether this takes to the letter a passage that the other comparisons amend.
+        Whether this takes to the letter a passage that the other comparisons put right.
+    misprint : bool
+        Whether only a symbol or a digit of that passage is wrong, and not what it means.
 
     Examples
     --------
@@ -39,6 +41,7 @@ class Comparison:
     relation: str = "="
     tolerance: float = 0.0
     literal: bool = False
+    misprint: bool = False
 
     def __post_init__(self) -> None:
         if self.relation not in ("=", "<", ">"):
@@ -86,25 +89,31 @@ class Check:
 
     @property
     def verdict(self) -> str:
-        """``"holds"``, ``"holds once amended"`` if only a literal reading fails, or ``"fails"``."""
-        failed = [comparison for comparison in self.comparisons if not comparison.holds]
-        if not self.comparisons or not all(comparison.literal for comparison in failed):
+        """``"holds"``, misprints aside; ``"holds once amended"``; or ``"fails"``."""
+        failed = [each for each in self.comparisons if not (each.holds or each.misprint)]
+        if not self.comparisons or not all(each.literal for each in failed):
             return "fails"
         return "holds once amended" if failed else "holds"
 
+    @property
+    def summary(self) -> str:
+        """The verdict, and whether there is a misprint."""
+        misprinted = any(each.misprint and not each.holds for each in self.comparisons)
+        return self.verdict + ", with a misprint" * misprinted
+
     def __repr__(self) -> str:
-        return f"<{self.name}: {self.verdict} ({self._count})>"
+        return f"<{self.name}: {self.summary} ({self._count})>"
 
     def __str__(self) -> str:
         lines = (f"{mark} {quantity}: {numbers}" for mark, quantity, numbers in self._lines())
-        return "\n".join([f"{self.name}: {self.verdict}", *lines])
+        return "\n".join([f"{self.name}: {self.summary}", *lines])
 
     def _repr_html_(self) -> str:
         items = "".join(
             f'<p style="margin: 0.5em 0">{mark} {html.escape(quantity)}:<br><b>{numbers}</b></p>'
             for mark, quantity, numbers in self._lines()
         )
-        title = f"<b>{_MARKS[self.verdict]} {self.verdict.capitalize()}</b> ({self._count})"
+        title = f"<b>{_MARKS[self.verdict]} {self.summary.capitalize()}</b> ({self._count})"
         return f"<details><summary>{title}</summary>{items}</details>"
 
     @property
@@ -133,5 +142,5 @@ def above(quantity: str, computed: float, bound: float) -> Comparison:
     return Comparison(quantity, float(computed), float(bound), ">")
 
 
-def literal(comparison: Comparison) -> Comparison:
-    return replace(comparison, literal=True)
+def literal(comparison: Comparison, *, misprint: bool = False) -> Comparison:
+    return replace(comparison, literal=True, misprint=misprint)

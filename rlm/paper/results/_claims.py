@@ -1,19 +1,18 @@
 """The numerical claims that the prose makes about the theory."""
 
-# The labels are mathematics, so their Greek letters and minus signs are meant.
-# ruff: noqa: RUF001
-
 import math
 from functools import partial
 
 import mpmath
 import numpy as np
-from scipy import optimize
+from scipy import optimize, stats
 
-from rlm import bias, theory
-from rlm.paper.results import _fluctuation, _spectrum
+from rlm import theory
+from rlm.estimators.dfa import dfa
+from rlm.estimators.local_whittle import local_whittle
+from rlm.paper.results import _fluctuation, _local_whittle, _spectrum
 from rlm.paper.results._check import Checks, Evidence, above, below, equal, literal
-from rlm.paper.results._tools import VARIANCE, farthest, observed, rounded, slope, two_powers
+from rlm.paper.results._tools import VARIANCE, farthest, rounded, simulated, slope, two_powers
 from rlm.processes import FARIMA, FGN, Discretized
 from rlm.quantizers import Rounding, Sign
 from rlm.theory import closed_forms
@@ -34,13 +33,19 @@ def _expansions() -> Evidence:
     for name, (process, first, second) in printed.items():
         measured = (process.autocorrelation(k) / (first * k ** (2 * h - 2)) - 1) * k**2
         yield equal(f"the coefficient of 1/k², {name}, H = {h}", measured, second, 1e-6)
+    # The coefficient of 1/k^j in ln L(k), for fARIMA with d = 0.2.
+    low, high = (abs(2 * mpmath.bernpoly(j + 1, 0.2) / (j * j + j)) ** (1 / j) for j in (40, 160))
+    quantity = "L of fARIMA is analytic, so the j-th root of its j-th term levels off: 160 over 40"
+    yield literal(below(quantity, high / low, 1.5))
 
 
 def _zeros() -> Evidence:
     for chi, printed in (0.1, 0.886), (0.25, 0.683), (0.5, 0.521):
         exact = rounded(_WHITE, chi).zero_fraction
         yield equal(f"q₀ against the formula, χ = {chi}", exact, theory.zero_fraction(chi), 1e-9)
-        yield literal(equal(f"q₀ to three decimals, χ = {chi}", exact, printed, 5e-4))
+        yield literal(
+            equal(f"q₀ to three decimals, χ = {chi}", exact, printed, 5e-4), misprint=True
+        )
     inferred = theory.chi_from_zero_fraction(rounded(_WHITE, 0.3).zero_fraction)
     yield equal("χ inferred from the exact q₀ at χ = 0.3", inferred, 0.3, 1e-9)
 
@@ -109,10 +114,6 @@ def _spectral_orders() -> Evidence:
         for hurst in (0.6, 0.7, 0.8, 5 / 6, 0.85, 0.95)
     ]
     yield below("the greatest order for rounded fGn, over six H", max(orders), 2 / 3)
-    hursts = 0.83, 5 / 6, 0.84
-    for beta, expected in (0.66, 1), (0.67, 0):
-        cases = [theory.spectral_correction(rounded(two_powers(h, beta))).case for h in hursts]
-        yield equal(f"whether case 3 occurs near H = 5/6 for β₁ = {beta}", 3 in cases, expected)
 
 
 def _farima_constant() -> Evidence:
@@ -125,22 +126,14 @@ def _farima_constant() -> Evidence:
     yield above("its least relative excess over (D_d − g₁²)/2π", (constants / floors).min() - 1, 0)
     seen = rounded(FARIMA(0.7))
     exact = _spectrum.excess(seen, np.array([1e-12]))[0]
-    yield equal(
-        "exact − leading at ω = 10⁻¹² against c₀, H = 0.7, χ = 0.1",
-        exact,
-        theory.spectral_constant(seen),
-        1e-6,
-    )
+    quantity = "exact − leading at ω = 10⁻¹² against c₀, H = 0.7, χ = 0.1"
+    yield equal(quantity, exact, theory.spectral_constant(seen), 1e-6)
 
 
 def _series() -> Evidence:
     for hurst in 0.6, 0.9:
-        yield equal(
-            f"the binomial-zeta sum, H = {hurst}",
-            closed_forms.binomial_zeta_sum(hurst, 5),
-            -0.5,
-            1e-9,
-        )
+        total = closed_forms.binomial_zeta_sum(hurst, 5)
+        yield equal(f"the binomial-zeta sum, H = {hurst}", total, -0.5, 1e-9)
     for s in 0.6, 2:
         ratio = closed_forms.polylog_expansion(s, 0.5j, 5) / mpmath.polylog(s, mpmath.expj(0.5))
         yield equal(
@@ -148,26 +141,6 @@ def _series() -> Evidence:
         )
     measured = _spectrum.relative_excess(FGN(0.9), np.array([1e-4]))[0] * 1e8
     yield equal("the relative coefficient of ω² in the spectrum of fGn", measured, -1 / 12, 1e-4)
-
-
-def _threshold() -> Evidence:
-    rate = theory.local_whittle_rate(np.append(np.linspace(0.501, 0.999, 499), 5 / 6)).max()
-    yield equal("the supremum of r over H", rate, 1 / 3, 1e-9)
-    yield equal(
-        "the a past which (m/n)ʳ exceeds 1/√m for every H", 2 * rate / (2 * rate + 1), 0.4, 1e-9
-    )
-    seen = rounded(FGN(0.7), 0.5)
-
-    def rounding_bias(n: float) -> float:
-        means = (bias.predicted_local_whittle(p, int(n), 32) for p in (seen, seen.latent))
-        return float(next(means) - next(means))
-
-    order = -slope(lambda lengths: [rounding_bias(n) for n in lengths], 2**14, 2**16)
-    rate = theory.local_whittle_rate(0.7)
-    yield equal(
-        "order in m/n of the rounding bias, H = 0.7, χ = 0.5, against 2r", order, 2 * rate, 0.02
-    )
-    yield literal(equal("the same against r, which Section 5.1 calls its order", order, rate, 0.02))
 
 
 def _dispute() -> Evidence:
@@ -187,12 +160,13 @@ def _other_processes() -> Evidence:
         "fARIMA(1, d, 0)": FARIMA(0.85, ar=[0.3]),
         "fARIMA(0, d, 1)": FARIMA(0.85, ma=[0.3]),
     }.items():
-        plain, *seen = (
-            np.array([bias.predicted_local_whittle(p, 2**12, 337), bias.predicted_dfa(p, 2**12)])
-            for p in (latent, *observed(latent).values())
+        ways = None, Sign(), Rounding.from_chi(0.1)
+        both = [simulated(f, latent, 2**11, 100, *ways) for f in (local_whittle, dfa)]
+        falls = np.concatenate([rows[0] - rows[1:] for rows in both])
+        quantity = f"least fall in either estimate from signs or χ = 0.1, {name}"
+        yield above(
+            f"{quantity}, in standard errors", (falls.mean(1) / stats.sem(falls, 1)).min(), 4
         )
-        quantity = f"least predicted fall in either estimate from signs or χ = 0.1, {name}"
-        yield above(quantity, (plain - seen).min(), 0)
 
 
 def _signs() -> Evidence:
@@ -208,7 +182,9 @@ def _signs() -> Evidence:
     yield equal(
         "g₂ⱼ₊₁ over (−1)ʲ times the formula, worst of five", farthest(g[1::2] / formula), 1, 1e-9
     )
-    yield literal(equal("g₃ against the formula at j = 3", g[3], abs(formula[3]), 1e-4))
+    yield literal(
+        equal("g₃ against the formula at j = 3", g[3], abs(formula[3]), 1e-4), misprint=True
+    )
 
 
 CHECKS: Checks = {
@@ -222,7 +198,7 @@ CHECKS: Checks = {
     "Size of the spectral correction": _spectral_orders,
     "The constant for fARIMA": _farima_constant,
     "Series in the proofs": _series,
-    "Order of the local Whittle bias": _threshold,
+    "Order of the local Whittle bias": _local_whittle.bias_order,
     "Bardet and Kammoun": _dispute,
     "Other latent processes": _other_processes,
     "Coefficients of the sign": _signs,

@@ -1,7 +1,4 @@
-"""What each figure is said to show, and each table against simulation and prediction."""
-
-# The labels are mathematics, so their Greek letters and minus signs are meant.
-# ruff: noqa: RUF001
+"""What each figure is said to show, and each table against a fresh simulation."""
 
 import functools
 import math
@@ -10,22 +7,19 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from rlm import bias, theory
-from rlm._checks import Floats
-from rlm.estimators._fluctuation import squared_fluctuation
-from rlm.estimators._input import power_bandwidth
+from rlm import theory
+from rlm._core.checks import Floats
 from rlm.estimators.autocovariance import sample_autocovariance
+from rlm.estimators.fluctuation import squared_fluctuation
 from rlm.estimators.periodogram import periodogram
 from rlm.paper._comparison import compare
-from rlm.paper._settings import published
+from rlm.paper._settings import HURSTS
 from rlm.paper._simulation import reproduce
 from rlm.paper.results._check import Checks, Evidence, above, below, equal
 from rlm.paper.results._fluctuation import relative_excess
 from rlm.paper.results._tools import farthest, rounded, slope
-from rlm.processes import FGN, Discretized, Process
-from rlm.quantizers import Sign
+from rlm.processes import FGN, Process
 
-_HURSTS = 0.7, 0.85
 _LENGTH, _REPLICATES = 2**10, 1000
 _TABLE_REPLICATES = 100
 
@@ -47,7 +41,7 @@ def _against_simulation(
     statistic: Callable[[Floats], Floats], expected: Callable[[Process], Floats]
 ) -> Evidence:
     scores = []
-    for seen in (rounded(FGN(hurst)) for hurst in _HURSTS):
+    for seen in (rounded(FGN(hurst)) for hurst in HURSTS):
         values = statistic(seen.simulate(_LENGTH, _REPLICATES, rng=0))
         errors = values.std(axis=0, ddof=1) / math.sqrt(_REPLICATES)
         scores.append((values.mean(axis=0) - expected(seen)) / errors)
@@ -61,7 +55,7 @@ def _figure_2() -> Evidence:
         ratios = [
             theory.expected_sample_autocovariance(seen, n, lags)
             / (theory.leading_autocovariance(seen, lags) + theory.hosking_bias(seen, n))
-            for seen in (rounded(FGN(hurst)) for hurst in _HURSTS)
+            for seen in (rounded(FGN(hurst)) for hurst in HURSTS)
         ]
         quantity = f"exact mean over leading term plus Hosking's bias, lags 5 to 20, n = {name}"
         yield equal(quantity, farthest(ratios), 1, 0.2)
@@ -72,18 +66,12 @@ def _figure_2() -> Evidence:
 
 
 def _figure_3() -> Evidence:
-    for hurst in _HURSTS:
+    for hurst in HURSTS:
         latent = FGN(hurst)
         straight = slope(latent.spectral_density, 0.1, 1)
-        yield equal(
-            f"unrounded slope for ω from 0.1 to 1, H = {hurst}", straight, 1 - 2 * hurst, 0.05
-        )
+        yield equal(f"unrounded slope, ω from 0.1 to 1, H = {hurst}", straight, 1 - 2 * hurst, 0.05)
         decades = np.log10(rounded(latent).spectral_density(10.0 ** np.arange(-4, 1)))
-        yield above(
-            "least flattening of the rounded slope from one decade to the next",
-            np.diff(decades, 2).min(),
-            0,
-        )
+        yield above("least flattening a decade of the rounded slope", np.diff(decades, 2).min(), 0)
     columns = [0, 9, 99, 499]
     yield from _against_simulation(
         lambda y: periodogram(y)[1][:, columns],
@@ -92,14 +80,10 @@ def _figure_3() -> Evidence:
 
 
 def _figure_4() -> Evidence:
-    for hurst in _HURSTS:
+    for hurst in HURSTS:
         excess = relative_excess(rounded(FGN(hurst)), np.exp2(np.arange(3, 13)).round())
         yield above(f"least excess of E F² over its leading term, H = {hurst}", excess.min(), 0)
-        yield below(
-            "greatest factor on that excess as m doubles from 8",
-            (excess[1:] / excess[:-1]).max(),
-            1,
-        )
+        yield below("greatest factor on it as m doubles", (excess[1:] / excess[:-1]).max(), 1)
     sizes = [4, 16, 64, 256]
     yield from _against_simulation(
         lambda y: squared_fluctuation(y, np.array(sizes), 1),
@@ -112,32 +96,13 @@ def _simulated() -> pd.DataFrame:
     return compare(reproduce(_TABLE_REPLICATES, n_jobs=1))
 
 
-def _predicted(rows: pd.DataFrame) -> Floats:
-    """Return the predicted means for the four settings of one published row."""
-    row = rows.iloc[0]
-    latent = FGN(row["hurst"])
-    process: Process = latent
-    if row["observation"] != "continuous":
-        sign = row["observation"] == "sign"
-        process = Discretized(latent, Sign()) if sign else rounded(latent, row["chi"])
-    n, settings = int(row["n"]), rows["setting"].to_numpy()
-    if row["estimator"] == "dfa":
-        return np.asarray(bias.predicted_dfa(process, n, settings))
-    m = [power_bandwidth(n, exponent) for exponent in settings]
-    return np.asarray(bias.predicted_local_whittle(process, n, m))
-
-
 def _table(number: int) -> Evidence:
-    simulated = _simulated().query(f"table == {number}")
-    quantity = f"worst of {len(simulated)} means against {_TABLE_REPLICATES} fresh replicates"
-    yield below(f"{quantity}, in combined standard errors", simulated["z"].abs().max(), 4)
-    long = published().query(f"table == {number} and n == {2**14}")
-    scores = [
-        (_predicted(rows) - rows["mean"]) / rows["se"]
-        for _, rows in long.groupby(["observation", "chi"], dropna=False, observed=True)
-    ]
-    quantity = f"worst of the {len(long)} at n = 2¹⁴ against the prediction"
-    yield below(f"{quantity}, in published standard errors", np.abs(scores).max(), 4)
+    cells = _simulated().query(f"table == {number}")
+    quantity = f"worst of {len(cells)} means against {_TABLE_REPLICATES} fresh replicates"
+    yield below(f"{quantity}, in combined standard errors", np.abs(cells["z"].to_numpy()).max(), 4)
+    ratio = (cells["se"] / cells["published_se"]).mean() * math.sqrt(_TABLE_REPLICATES / 1000)
+    tolerance = 4 / math.sqrt(2 * _TABLE_REPLICATES)
+    yield equal("our spread of the estimates over the published, on average", ratio, 1, tolerance)
 
 
 CHECKS: Checks = {

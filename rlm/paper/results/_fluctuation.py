@@ -1,8 +1,5 @@
 """Theorem 2, Corollaries 5 and 6, Proposition 5 and Lemmas 2 to 4, against exact sums."""
 
-# The labels are mathematics, so their Greek letters and minus signs are meant.
-# ruff: noqa: RUF001
-
 from functools import partial
 
 import mpmath
@@ -10,7 +7,7 @@ import numpy as np
 from scipy import linalg, special
 
 from rlm import theory
-from rlm._checks import Floats
+from rlm._core.checks import Floats
 from rlm.paper.results._check import Checks, Evidence, above, equal, literal
 from rlm.paper.results._tools import VARIANCE, farthest, limit, rounded, slope, two_powers
 from rlm.processes import FGN, Process
@@ -110,7 +107,8 @@ def _lemma_3() -> Evidence:
         yield equal(quantity, _gap(alpha, 10**5), -special.zeta(alpha - 1), 1e-3)
     printed = theory.euler_maclaurin_remainder(0.6) - theory.euler_maclaurin_remainder(-0.6)
     gap = _gap(0.6, 10**5) - 10**5 * printed
-    yield literal(equal("the same at α = 0.6 with R(α) for R(−α)", gap, -special.zeta(-0.4), 1))
+    quantity = "the same at α = 0.6 with R(α) for R(−α)"
+    yield literal(equal(quantity, gap, -special.zeta(-0.4), 1), misprint=True)
 
 
 def _lemma_4() -> Evidence:

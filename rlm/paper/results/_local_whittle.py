@@ -1,16 +1,16 @@
-"""Theorem 1 and Corollary 4, against the remainder's exact spectrum and against simulation."""
+"""Theorem 1 and Corollary 4, against the remainder's spectrum and the estimator's own errors."""
 
 import functools
 import math
 
 import numpy as np
+from scipy import stats
 
 from rlm import bias, theory
-from rlm._checks import Floats
-from rlm.estimators._power_law_fit import fit_power_law
-from rlm.estimators.periodogram import periodogram
-from rlm.paper.results._check import Checks, Evidence, above, below, equal
-from rlm.paper.results._tools import VARIANCE, rounded, slope
+from rlm._core.checks import Floats
+from rlm.estimators.local_whittle import local_whittle
+from rlm.paper.results._check import Checks, Evidence, below, equal
+from rlm.paper.results._tools import VARIANCE, rounded, simulated, slope
 from rlm.processes import FGN, Discretized
 from rlm.quantizers import Transformation
 
@@ -18,7 +18,7 @@ _BENT = {
     2: Transformation(lambda x: x + x**2 / 4),
     4: Transformation(lambda x: x + (x**4 - 6 * x**2) / 20),
 }
-_LENGTH, _REPLICATES = 2**12, 800
+_COUNT = 500
 
 
 def _measured_rate(seen: Discretized) -> float:
@@ -27,73 +27,66 @@ def _measured_rate(seen: Discretized) -> float:
 
 
 @functools.cache
-def _estimates(seen: Discretized, m: int) -> Floats:
-    series = seen.simulate(_LENGTH, _REPLICATES, rng=0)
-    # The estimator's own fit, without its warning about estimates above 1.
-    return fit_power_law(periodogram(series)[1][:, :m])
+def _errors(seen: Discretized, n: int, m: int, count: int) -> Floats:
+    estimator = functools.partial(local_whittle, m=m)
+    return np.asarray(simulated(estimator, seen.latent, n, count, seen.quantizer)[0] - seen.hurst)
 
 
 def _limit_law(seen: Discretized) -> Evidence:
-    """Link simulation to the prediction at one length, and the prediction to its limit."""
-    conditions = theory.local_whittle_conditions(seen)
-    rate = _measured_rate(seen)
-    yield equal(
-        "the a of m = o(nᵃ) for normality", 2 * rate / (2 * rate + 1), conditions.normality, 1e-3
+    """Set simulated estimates, with no prediction between, against the theorem's three parts."""
+    rate = theory.local_whittle_rate(seen.hurst, theory.second_hermite_order(seen))
+    short, long = (
+        np.sqrt(np.mean(_errors(seen, m * m, m, count) ** 2)) / (m**-0.5 + m**-rate)
+        for m, count in ((16, _COUNT), (256, 50))
     )
-    m = math.floor(_LENGTH ** (0.95 * conditions.normality))
-    spread = bias.local_whittle_spread(seen, _LENGTH, m)
-    scores = (_estimates(seen, m) - seen.hurst) / spread
-    inside = f"n = 2¹², m = {m}, inside that condition"
-    # Four standard errors of each statistic.
-    error = 4 / math.sqrt(_REPLICATES)
-    tolerance = round(error * (scores**2).std() / 2, 2)
-    yield equal(f"simulated over predicted spread, {inside}", scores.std(), 1, tolerance)
-    covered = np.mean(np.abs(scores) < 1.96)
-    yield equal(
-        "share of those estimates within 1.96 spreads of H",
-        covered,
-        0.95,
-        error * math.sqrt(0.05 * 0.95),
-    )
-    variance = 2**13 * bias.local_whittle_spread(seen, 2**16, 2**13) ** 2
-    yield equal("m times the predicted variance at m = 2¹³", variance, 1 / 4, 0.005)
-    m = math.floor(_LENGTH**0.8)
-    score = abs(_estimates(seen, m).mean() - seen.hurst) * 2 * math.sqrt(m)
-    yield above(f"simulated bias in units of 1/(2√m), at m = {m}, outside it", score, 1)
-
-
-def _consistency(seen: Discretized) -> Evidence:
-    errors = [
-        abs(bias.predicted_local_whittle(seen, n, math.floor(n**0.6)) - seen.hurst)
-        for n in (2**12, 2**16, 2**20)
-    ]
-    shrinkage = max(errors[1] / errors[0], errors[2] / errors[1])
-    yield below(
-        "factor on the predicted bias at m = n^0.6 as n goes from 2¹² to 2¹⁶ to 2²⁰", shrinkage, 1
-    )
+    quantity = "root mean square error over the theorem's bound at m = √n, n = 2¹⁶ against 2⁸"
+    yield below(quantity, long / short, 1)
+    m = math.floor(2 ** (14 * 0.95 * 2 * rate / (2 * rate + 1)))
+    # The sum of squares of the centred ln j. Over m it tends to 1, but slowly.
+    scores = _errors(seen, 2**14, m, _COUNT) * math.sqrt(m * np.log(np.arange(1, m + 1)).var())
+    # Four standard errors of the limit law, plus the order of the next term in m.
+    error, where = 4 / math.sqrt(_COUNT), f"n = 2¹⁴, m = {m}, inside the condition of part (iii)"
+    yield equal(f"mean of the scaled error, {where}", scores.mean(), 0, error / 2 + m**-0.5)
+    yield equal("its variance", scores.var(), 1 / 4, error / math.sqrt(8) + 1 / m)
+    distance = stats.kstest(stats.zscore(scores), "norm").statistic
+    yield below("its Kolmogorov distance from a normal law", distance, error / 2)
 
 
 def _theorem_1() -> Evidence:
     for order, hurst in (2, 0.65), (2, 0.85), (4, 0.85), (4, 0.95):
-        seen = Discretized(FGN(hurst), _BENT[order])
-        stated = theory.local_whittle_rate(hurst, theory.second_hermite_order(seen))
         quantity = f"r from the remainder's spectrum, j₁ = {order}, H = {hurst}"
-        yield equal(quantity, _measured_rate(seen), stated, 1e-3)
-    seen = Discretized(FGN(0.7), Transformation(np.exp))
-    yield from _consistency(seen)
-    yield from _limit_law(seen)
+        measured = _measured_rate(Discretized(FGN(hurst), _BENT[order]))
+        yield equal(quantity, measured, theory.local_whittle_rate(hurst, order), 1e-3)
+    yield from _limit_law(Discretized(FGN(0.75), _BENT[2]))
 
 
 def _corollary_4() -> Evidence:
     for hurst, name in (0.7, "0.7"), (5 / 6, "5/6"), (0.85, "0.85"):
-        seen = rounded(FGN(hurst, VARIANCE))
-        stated = theory.local_whittle_rate(hurst, theory.second_hermite_order(seen))
         # At H = 5/6 the logarithm, the paper's epsilon, still takes 0.002 off.
         quantity = f"r from the remainder's spectrum, H = {name}"
-        yield equal(quantity, _measured_rate(seen), stated, 3e-3)
-    seen = rounded(FGN(0.7))
-    yield from _consistency(seen)
-    yield from _limit_law(seen)
+        measured = _measured_rate(rounded(FGN(hurst, VARIANCE)))
+        yield equal(quantity, measured, theory.local_whittle_rate(hurst), 3e-3)
+    yield from _limit_law(rounded(FGN(0.8), 0.25))
+
+
+def bias_order() -> Evidence:
+    rate = max(_measured_rate(rounded(FGN(hurst))) for hurst in (0.6, 0.8, 5 / 6, 0.85, 0.95))
+    yield equal("the greatest r from the remainder's spectrum, over five H", rate, 1 / 3, 3e-3)
+    seen, estimator = rounded(FGN(0.7), 0.5), functools.partial(local_whittle, m=32)
+
+    def change(n: float) -> float:
+        after, before = simulated(estimator, seen.latent, int(n), _COUNT, seen.quantizer, None)
+        return float(np.abs(after - before).mean())
+
+    def shift(n: float) -> float:
+        after, before = (bias.predicted_local_whittle(p, int(n), 32) for p in (seen, seen.latent))
+        return float(after - before)
+
+    rate = theory.local_whittle_rate(0.7)
+    quantity = "order in m/n of the change that rounding makes to an estimate, H = 0.7, against r"
+    yield equal(quantity, -slope(np.vectorize(change, "d"), 2**9, 2**13), rate, 0.08)
+    order = -slope(np.vectorize(shift, "d"), 2**14, 2**16)
+    yield equal("our refinement: order of its predicted mean, against 2r", order, 2 * rate, 0.02)
 
 
 CHECKS: Checks = {"Theorem 1": _theorem_1, "Corollary 4": _corollary_4}

@@ -1,15 +1,12 @@
 """Propositions 3 and 4, Corollaries 2 and 3 and Lemma 1, against the exact spectral density."""
 
-# The labels are mathematics, so their Greek letters and minus signs are meant.
-# ruff: noqa: RUF001
-
 import math
 from functools import partial
 
 import numpy as np
 
 from rlm import theory
-from rlm._checks import Floats
+from rlm._core.checks import Floats
 from rlm.paper.results._check import Checks, Evidence, above, equal, literal
 from rlm.paper.results._tools import (
     VARIANCE,
@@ -21,7 +18,7 @@ from rlm.paper.results._tools import (
     slope,
     two_powers,
 )
-from rlm.processes import FARIMA, FGN, Process
+from rlm.processes import FARIMA, FGN, GaussianProcess, Process
 from rlm.theory import closed_forms
 
 # H and beta_1 in each case of Proposition 4; the seventh is the one that it does not list.
@@ -58,6 +55,10 @@ def _second_term_ratio(process: Process) -> float:
 
 
 def _proposition_3() -> Evidence:
+    seen, k = rounded(two_powers(0.7, 1.0)), np.arange(1, 2**13)
+    terms = seen.autocovariance(k) * np.cos(0.03 * k) * np.exp(-((k / 4000) ** 6))
+    ratio = seen.spectral_density(0.03) * math.pi / (seen.variance / 2 + terms.sum())
+    yield equal("our exact density over the cosine series of γ_d, at ω = 0.03", ratio, 1, 1e-6)
     for name, seen in observed(FGN(0.7, VARIANCE)).items():
         ratio = 1 + relative_excess(seen, np.array([1e-30]))[0]
         yield equal(f"exact over leading term at ω = 10⁻³⁰, fGn, {name}", ratio, 1, 1e-9)
@@ -83,7 +84,12 @@ def _proposition_4() -> Evidence:
     last = len(theory.cauchy_product([1, 1, 1], [0, 1, math.sqrt(2)], 3)[0]) - 1
     quantity = "the last index of the Cauchy product for I = 2, j = 1"
     yield equal(f"{quantity}, against C(2j+1+I, I) − 1", last, math.comb(5, 2) - 1)
-    yield literal(equal(f"{quantity}, against C(2j+I, I−1)", last, math.comb(4, 1)))
+    yield literal(equal(f"{quantity}, against C(2j+I, I−1)", last, math.comb(4, 1)), misprint=True)
+    plain = two_powers(*_CASES[1])
+    raised = GaussianProcess(lambda k: plain.autocovariance(k) + 0.1 * (k == 1), hurst=0.7)
+    constant = excess(observed(raised)["signs"], np.array([1e-18]))[0]
+    quantity = "c₀ of the signs against the zeta series, if the powers hold only from lag 2"
+    yield literal(equal(quantity, constant, series, 1e-4))
 
 
 def _corollary_2() -> Evidence:

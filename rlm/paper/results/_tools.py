@@ -1,4 +1,4 @@
-"""The processes that the checks use, and ways to measure a limit."""
+"""The processes that the checks use, and ways to simulate them and to measure a limit."""
 
 import functools
 from collections.abc import Callable
@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlm._checks import Floats
+from rlm._core.checks import Floats
 from rlm.processes import Discretized, GaussianProcess, PowerLaw
 from rlm.processes.base import Latent
-from rlm.quantizers import Rounding, Sign
+from rlm.quantizers import Quantizer, Rounding, Sign
+from rlm.study import monte_carlo
 
 # A latent variance other than 1 shows up a misplaced D.
 VARIANCE = 2.0
@@ -34,6 +35,15 @@ def two_powers(hurst: float, beta: float) -> PowerLaw:
 def logarithmic() -> GaussianProcess:
     """Return a process with H = 0.7 whose L(k) grows like a logarithm."""
     return GaussianProcess(lambda k: np.log(k + 9) / (k + 1) ** 0.6, hurst=0.7)
+
+
+def simulated(
+    estimator: Any, latent: Latent, n: int, count: int, *quantizers: Quantizer | None
+) -> Floats:
+    """Return a row of estimates for each quantizer, all from the same latent series."""
+    ways = dict(enumerate(quantizers))
+    rows = monte_carlo(latent, n, quantizers=ways, estimators=estimator, replicates=count, n_jobs=1)
+    return np.asarray(rows["estimate"], dtype=float).reshape(count, -1).T
 
 
 def slope(function: Callable[[Floats], Any], low: float, high: float) -> float:

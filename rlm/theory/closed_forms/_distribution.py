@@ -19,19 +19,6 @@ def _masses(chi: mpf) -> list[tuple[int, mpf]]:
 def zero_fraction(chi: Real, digits: int = 30) -> mpf:
     r"""Return the share of rounded values that are zero.
 
-    Parameters
-    ----------
-    chi : float, str or mpf
-        Latent variance over squared step.
-    digits : int
-        Correct digits wanted.
-
-    Returns
-    -------
-    mpf
-
-    Notes
-    -----
     .. math:: q_0 = \operatorname{erf}\frac{1}{2\sqrt{2\chi}}
 
     Examples
@@ -47,19 +34,6 @@ def zero_fraction(chi: Real, digits: int = 30) -> mpf:
 def variance_ratio(chi: Real, digits: int = 30) -> mpf:
     r"""Return the variance of the rounded variable over that of the latent one.
 
-    Parameters
-    ----------
-    chi : float, str or mpf
-        Latent variance over squared step.
-    digits : int
-        Correct digits wanted.
-
-    Returns
-    -------
-    mpf
-
-    Notes
-    -----
     .. math::
         \frac{D_d}{D} = \frac{1}{\chi} \sum_{n \ge 1} n^2 p_n, \qquad
         p_n = \operatorname{erf}\frac{2n+1}{2\sqrt{2\chi}}
@@ -79,19 +53,6 @@ def variance_ratio(chi: Real, digits: int = 30) -> mpf:
 def kurtosis(chi: Real, digits: int = 30) -> mpf:
     r"""Return the kurtosis of the rounded variable.
 
-    Parameters
-    ----------
-    chi : float, str or mpf
-        Latent variance over squared step.
-    digits : int
-        Correct digits wanted.
-
-    Returns
-    -------
-    mpf
-
-    Notes
-    -----
     With :math:`p_n` as in `variance_ratio`,
 
     .. math:: \kappa_d = \sum_{n \ge 1} n^4 p_n \Big/ \Big(\sum_{n \ge 1} n^2 p_n\Big)^2.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import mpmath
 from mpmath import mpf
 
-from rlm import _checks
+from rlm._core import checks
 from rlm.theory.closed_forms._precision import Real, level_count, positive, precision
 
 _LARGEST_DIRECT_CHI = 40
@@ -20,19 +20,6 @@ def _theta_sum(chi: mpf, power: int) -> mpf:
 def g1(chi: Real, digits: int = 30) -> mpf:
     r"""Return the first Hermite coefficient of rounding.
 
-    Parameters
-    ----------
-    chi : float, str or mpf
-        Latent variance over squared step.
-    digits : int
-        Correct digits wanted.
-
-    Returns
-    -------
-    mpf
-
-    Notes
-    -----
     .. math::
         g_1 = \sqrt{\frac{2}{\pi\chi}} \sum_{k \ge 0} e^{-(2k+1)^2/8\chi}
             = \frac{\vartheta_2(0, e^{-1/2\chi})}{\sqrt{2\pi\chi}}
@@ -51,19 +38,6 @@ def g1(chi: Real, digits: int = 30) -> mpf:
 def g3(chi: Real, digits: int = 30) -> mpf:
     r"""Return the third Hermite coefficient of rounding.
 
-    Parameters
-    ----------
-    chi : float, str or mpf
-        Latent variance over squared step.
-    digits : int
-        Correct digits wanted.
-
-    Returns
-    -------
-    mpf
-
-    Notes
-    -----
     .. math::
         g_3 = -\frac{1}{\sqrt{3\pi\chi}} \sum_{k \ge 0} e^{-(2k+1)^2/8\chi}
             + \frac{1}{\sqrt{48\pi\chi^3}} \sum_{k \ge 0} (2k+1)^2 e^{-(2k+1)^2/8\chi}
@@ -91,21 +65,8 @@ def g3(chi: Real, digits: int = 30) -> mpf:
 
 
 def sign_coefficient(order: int, digits: int = 30) -> mpf:
-    r"""Return a Hermite coefficient of the sign function, with its sign.
+    r"""Return a Hermite coefficient of the sign function, with its sign; 0 for an even `order`.
 
-    Parameters
-    ----------
-    order : int
-        Order of the Hermite polynomial. Even orders give zero.
-    digits : int
-        Correct digits wanted.
-
-    Returns
-    -------
-    mpf
-
-    Notes
-    -----
     .. math:: g_{2j+1} = (-1)^j \frac{2^{j+1/2}\,\Gamma(j+1/2)}{\pi\sqrt{(2j+1)!}}
 
     The proof of Proposition 6 prints the absolute value, under the name :math:`g_j`.
@@ -117,7 +78,7 @@ def sign_coefficient(order: int, digits: int = 30) -> mpf:
     -0.3257350079
     """
     with precision(digits):
-        j, odd = divmod(_checks.integer("order", order), 2)
+        j, odd = divmod(checks.integer("order", order), 2)
         size = mpf(2) ** (j + 0.5) * mpmath.gamma(j + 0.5) / mpmath.pi
         return odd * (-1) ** j * size / mpmath.sqrt(mpmath.factorial(2 * j + 1))
 

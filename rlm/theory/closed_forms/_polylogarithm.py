@@ -11,26 +11,12 @@ from rlm.theory.closed_forms._precision import Real, positive, precision
 def polylog_expansion(s: Real, z: complex | mpc, digits: int = 30) -> mpc:
     r"""Return the polylogarithm of exp(z) from its expansion about z = 0.
 
-    Parameters
-    ----------
-    s : float, str or mpf
-        Positive order of the polylogarithm.
-    z : complex
-        With :math:`0 < |z| \le 6`. The series converges for :math:`|z| < 2\pi`.
-    digits : int
-        Correct digits wanted.
-
-    Returns
-    -------
-    mpc
-
-    Notes
-    -----
     .. math::
         \operatorname{Li}_s(e^z) = \Gamma(1-s)(-z)^{s-1} + \sum_{k \ge 0} \frac{\zeta(s-k)}{k!} z^k
 
     For integer :math:`s`, the first term and the term :math:`k = s - 1` are together replaced by
     :math:`z^{s-1} (H_{s-1} - \ln(-z)) / (s-1)!`, where :math:`H_{s-1}` is a harmonic number.
+    The series converges for :math:`|z| < 2\pi`, so take :math:`0 < |z| \le 6` and :math:`s > 0`.
 
     Examples
     --------
@@ -64,23 +50,8 @@ def polylog_expansion(s: Real, z: complex | mpc, digits: int = 30) -> mpc:
 
 
 def cosine_series(s: Real, omega: Real, digits: int = 30) -> mpf:
-    r"""Return the Fourier cosine series of a power law.
+    r"""Return the cosine series of a power law, for :math:`s > 0`, :math:`0 < \omega \le 6`.
 
-    Parameters
-    ----------
-    s : float, str or mpf
-        Positive exponent of the decay.
-    omega : float, str or mpf
-        Frequency, above 0 and at most 6.
-    digits : int
-        Correct digits wanted.
-
-    Returns
-    -------
-    mpf
-
-    Notes
-    -----
     .. math::
         \sum_{k \ge 1} k^{-s} \cos k\omega
         = \tfrac12 \left(\operatorname{Li}_s(e^{i\omega}) + \operatorname{Li}_s(e^{-i\omega})\right)

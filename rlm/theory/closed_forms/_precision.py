@@ -1,5 +1,6 @@
 """Working precision and input checks for the closed forms."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
@@ -7,17 +8,19 @@ from typing import TypeAlias
 import mpmath
 from mpmath import mpf
 
-from rlm import _checks
+from rlm._core import checks
 
 Real: TypeAlias = float | str | mpf
 
 _GUARD_DIGITS = 15
+# mpmath has one working precision for all threads.
+_TURN = threading.RLock()
 
 
 @contextmanager
 def precision(digits: int, extra: int = 0) -> Iterator[None]:
     """Work with guard digits, and with `extra` more where a sum is known to cancel."""
-    with mpmath.workdps(_checks.integer("digits", digits, 1, 10**5) + _GUARD_DIGITS + extra):
+    with _TURN, mpmath.workdps(checks.integer("digits", digits, 1, 10**5) + _GUARD_DIGITS + extra):
         yield
 
 

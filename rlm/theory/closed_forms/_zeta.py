@@ -47,21 +47,8 @@ def _multiply(left: _Series, right: _Series, shift: mpf) -> _Series:
 
 
 def binomial_zeta_sum(hurst: Real, digits: int = 30) -> mpf:
-    r"""Return the sum that the proof of Corollary 3 shows to be -1/2.
+    r"""Return the sum that the proof of Corollary 3 shows to be -1/2, for :math:`1/2 < H < 1`.
 
-    Parameters
-    ----------
-    hurst : float, str or mpf
-        Hurst exponent, between 1/2 and 1.
-    digits : int
-        Correct digits wanted.
-
-    Returns
-    -------
-    mpf
-
-    Notes
-    -----
     .. math:: \sum_{i \ge 0} \binom{2H}{2i+2} \zeta(2i + 2 - 2H)
 
     We write :math:`\zeta = 1 + (\zeta - 1)`. The binomial theorem sums the first part, and the
@@ -110,20 +97,9 @@ def _latent_series(seen: Discretized) -> tuple[_Series, mpf]:
 def zeta_series(seen: Discretized, digits: int = 30) -> mpf:
     r"""Return the constant in the spectral density of a discretized process (Proposition 4).
 
-    Parameters
-    ----------
-    seen : Discretized
-        Signs or rounded values of an `FGN` or a `PowerLaw`, with
-        :math:`1/2 < H < \min(5/6, (1 + \beta_1)/2)`.
-    digits : int
-        Correct digits wanted.
+    `seen` is the signs or the rounded values of an `FGN` or a `PowerLaw`, with
+    :math:`1/2 < H < \min(5/6, (1 + \beta_1)/2)`. Then
 
-    Returns
-    -------
-    mpf
-
-    Notes
-    -----
     .. math::
         c_0 = \frac{D_d}{2\pi} + \frac{1}{\pi} \sum_{j \ge 0} \sum_{i \ge 0}
         \frac{g_{2j+1}^2}{D^{2j+1}}\, \tilde b_{j,i}\,

@@ -37,7 +37,7 @@ def test_rows_that_the_paper_lacks_are_drawn_without_a_comparison():
 
 
 def test_a_missing_table_or_column_is_named():
-    with pytest.raises(ValueError, match="Table 5"):
+    with pytest.raises(ValueError, match="not 5"):
         rlm.paper.table_figure(rlm.paper.published(), 5)
-    with pytest.raises(ValueError, match="'se'"):
+    with pytest.raises(ValueError, match=r"paper\.reproduce"):
         rlm.paper.table_figure(rlm.paper.published().drop(columns="se"), 1)

@@ -10,20 +10,18 @@ from rlm.paper.results import Check, Comparison
 AMENDED = {
     "Proposition 4",
     "Corollary 6",
-    "Lemma 3",
-    "Share of zeros",
+    "Autocorrelation expansions",
     "Hermite coefficients",
-    "Order of the local Whittle bias",
-    "Coefficients of the sign",
     "Reading Tables 1 and 2",
-    "Local Whittle against DFA",
 }
+MISPRINTED = {"Proposition 4", "Lemma 3", "Share of zeros", "Coefficients of the sign"}
 
 
 @pytest.mark.parametrize("name", results.names())
 def test_verdict(name):
     check = results.check(name)
     assert check.verdict == ("holds once amended" if name in AMENDED else "holds"), str(check)
+    assert ("misprint" in check.summary) == (name in MISPRINTED)
 
 
 def test_nothing_numbered_is_left_out():

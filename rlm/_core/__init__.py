@@ -1,0 +1,1 @@
+"""What every layer needs: input checks, containers, errors and findings, whole files."""

@@ -1,0 +1,83 @@
+"""A fit of each series in a file, and the table that shows them."""
+
+import contextlib
+import io
+import sys
+from argparse import Namespace
+from typing import Any
+
+from rlm.cli import _analyses
+from rlm.reading.records import Record
+from rlm.report.summary import paragraph, printable
+
+_Row = dict[str, Any]
+_WIDEST_NAME = 24
+
+
+def fit_each(records: list[Record], arguments: Namespace) -> list[_Row]:
+    """The JSON fields of each record, in the file's order, with an ``error`` for a bad one."""
+    from joblib import Parallel, delayed, effective_n_jobs
+    from tqdm import tqdm
+
+    if arguments.jobs == 0:
+        raise ValueError("--jobs must be a number of processes, or -1 for one a core, not 0")
+    jobs = min(effective_n_jobs(arguments.jobs), len(records))
+    work = Parallel(jobs, batch_size=1, return_as="generator")
+    results = work(delayed(_row)(record, arguments) for record in records)
+    # With disable=None the bar is drawn only on a terminal.
+    bar = tqdm(results, total=len(records), unit=" series", leave=False, disable=None)
+    rows, remarks = zip(*bar, strict=True)
+    sys.stderr.writelines(dict.fromkeys(remarks))
+    if all(row["error"] for row in rows):
+        raise ValueError(f"no series could be fitted; {_name(rows[0])}: {rows[0]['error']}")
+    names = dict.fromkeys(next(row for row in rows if not row["error"]))
+    return [names | row for row in rows]
+
+
+def _row(record: Record, arguments: Namespace) -> tuple[_Row, str]:
+    """A record's fields, and what its fit wrote aside, which would have torn the progress bar."""
+    error = record.error
+    with contextlib.redirect_stderr(io.StringIO()) as aside:
+        try:
+            if error is None:
+                found = _analyses.fields(*_analyses.run(_analyses.fit, record, arguments))
+                return found | {"error": None}, aside.getvalue()
+        except ValueError as reason:
+            error = str(reason)
+        except Exception as reason:
+            error = f"unexpected {type(reason).__name__}: {reason} (this is a bug in rlm)"
+    return {"name": record.series.name, "flags": [], "warnings": [], "error": error}, ""
+
+
+def table(rows: list[_Row]) -> str:
+    """A line for each series, and under them the reasons, warnings and notes, each said once."""
+    lines = [["series", "points", "H", "95% interval", "memory p", "trend", "flags"]]
+    remarks: dict[str, list[str]] = {}
+    for row in rows:
+        cells = [""] * 4
+        if row["hurst"] is not None:
+            p, low, high = row["p_value"], row["slope_low"] or 0, row["slope_high"] or 0
+            cells = [
+                f"{row['hurst']:.3f}",
+                f"{row['low']:.3f} to {row['high']:.3f}",
+                "< 0.001" if p < 0.001 else f"{p:.3f}",
+                "rises" if low > 0 else "falls" if high < 0 else "unproven" * bool(row["trend"]),
+            ]
+        flags = ["error"] if row["error"] else dict.fromkeys(row["flags"])
+        points = "" if row["error"] else f"{row['n']:,}"
+        lines.append([_name(row), points, cells[0] or "none", *cells[1:], ", ".join(flags)])
+        for remark in [row["error"]] if row["error"] else row["warnings"]:
+            remarks.setdefault(remark, []).append(_name(row))
+    widths = [min(max(map(len, column)), _WIDEST_NAME) for column in zip(*lines, strict=True)]
+    text = "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    said = [
+        paragraph("All series" if len(names) == len(rows) else f"For {', '.join(names)}", remark)
+        for remark, names in remarks.items()
+    ]
+    return "\n\n".join([text, *said])
+
+
+def _name(row: _Row) -> str:
+    """The name, in quotes if a spreadsheet could take it for a formula."""
+    name = printable(str(row["name"] or "the series"))
+    return repr(name) if name[:1] in "=+-@" else name

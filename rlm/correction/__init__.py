@@ -1,0 +1,1 @@
+"""What recorded values say about the latent series. `record.read_record` is the way in."""

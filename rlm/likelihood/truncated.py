@@ -1,0 +1,76 @@
+"""The standard normal law inside a cell, which may be a point, a half line or the whole line."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from rlm._core.checks import Floats
+
+NARROW = 2e-3
+"""Below this half width, scaled by the density's slope, a series beats a difference of tails."""
+FAR = 1e30
+"""Stands in for an infinite bound, so that no product of zero and infinity arises."""
+
+_LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
+_ROOT_HALF = math.sqrt(0.5)
+
+
+class Truncated(NamedTuple):
+    """The law of a standard normal z, given its cell."""
+
+    log_mass: Floats
+    """The log of the cell's probability; of its density, for a point."""
+    mean: Floats
+    square: Floats
+    """The mean of z squared."""
+    curvature: tuple[Floats, Floats, Floats]
+    """Minus the second derivatives of `log_mass` in (a, b), as the bounds t become t - a - b t."""
+
+
+def truncated(low: Floats, high: Floats) -> Truncated:
+    """Return the law between `low` and `high`."""
+    log_mass, mean, square, (sign, narrow, near, far, at_near, at_far) = _moments(low, high)
+    with np.errstate(all="ignore"):
+        cube = 2 * mean + sign * (near * near * at_near - far * far * at_far)
+        fourth = 3 * square + near * near * near * at_near - far * far * far * at_far
+        with_square = np.where(narrow, 0.0, cube - mean * square)
+        of_square = np.where(narrow, 0.0, fourth - square * square)
+    shift = np.clip(1 - square + mean * mean, 0.0, 1.0)
+    stretch = np.clip(1 + square - of_square, 0.0, 1 + square)
+    limit = np.sqrt(shift * stretch)  # Rounding error far in a tail must not break concavity.
+    cross = np.clip(mean - with_square, -limit, limit)
+    return Truncated(log_mass, mean, square, (shift, cross, stretch))
+
+
+def mean_and_variance(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """Return the mean and the variance between `low` and `high`."""
+    _, mean, square, _ = _moments(low, high)
+    return mean, np.minimum(np.maximum(square - mean * mean, 0.0), 1.0)
+
+
+def _moments(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats, tuple[np.ndarray, ...]]:
+    # Reflect each cell into the upper half, where erfc keeps its digits.
+    low, high = np.maximum(low, -FAR), np.minimum(high, FAR)
+    near, far = np.maximum(low, -high), np.maximum(high, -low)
+    centre, half = (low + high) / 2, (high - low) / 2
+    sign, narrow = np.copysign(1.0, centre), half * (1 + np.abs(centre)) < NARROW
+    with np.errstate(all="ignore"):
+        # The density at the near bound, or at zero if the cell holds it, is the unit.
+        top = np.maximum(near, 0.0)
+        at_near = np.exp((top * top - near * near) / 2)
+        at_far = np.exp((top - far) * (top + far) / 2)
+        tail = special.erfcx(np.abs(near) * _ROOT_HALF) * at_near
+        mass = np.where(near < 0, 2 - tail, tail) - special.erfcx(far * _ROOT_HALF) * at_far
+        mass *= math.sqrt(math.pi / 2)
+        at_near, at_far = at_near / mass, at_far / mass
+        variance = half * half / 3
+        mean = np.where(narrow, centre * (1 - variance), sign * (at_near - at_far))
+        square = np.where(narrow, mean * mean + variance, 1 + near * at_near - far * at_far)
+        width = np.where(narrow, np.where(half > 0, 2 * half, 1.0), mass)
+        exponent = np.where(narrow, centre * centre * (1 - variance) + variance, top * top)
+        log_mass = np.log(width) - exponent / 2 - _LOG_ROOT_TWO_PI
+    return log_mass, mean, square, (sign, narrow, near, far, at_near, at_far)

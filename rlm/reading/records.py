@@ -1,0 +1,151 @@
+"""From a file to its series in three steps: find the table, find time, find the values."""
+
+import lzma
+import tarfile
+import zipfile
+import zlib
+from contextlib import ExitStack
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rlm.reading._base import Options as Options
+from rlm.reading._base import Table, check_size, counted, option
+from rlm.reading._columns import named_column, point_out_interleaving, series_columns
+from rlm.reading._gaps import arrange
+from rlm.reading._table import find_table, unfold
+from rlm.reading._table.source import Source
+from rlm.reading._time import find_time
+from rlm.reading._values import Column
+
+_DAMAGE = EOFError, OSError, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile, zlib.error
+
+
+class Record(NamedTuple):
+    """One series of a file, and the reader's remarks on it."""
+
+    series: pd.Series
+    notes: tuple[str, ...]
+    #: Why the column could not be read. The series is then empty, but has its name.
+    error: str | None = None
+
+
+def read_records(
+    path: Source, column: str | int | None, options: Options, all_columns: bool = False
+) -> list[Record]:
+    """Read one series, or all of them. Of all, a bad column gets an error and stops no other."""
+    several = all_columns or (str(column).isdecimal() and int(str(column)) > 1)
+    try:
+        with ExitStack() as stack:
+            table = _unfolded(find_table(path, options, several, stack), column, options)
+            return _records(table, column, options, all_columns)
+    except UnicodeError as error:
+        raise ValueError(
+            f"the text cannot be decoded ({error}); give its code page with {option('encoding')}"
+        ) from error
+    except _DAMAGE as error:
+        # An unpacker's OSError has no number, where the system's has one.
+        if getattr(error, "errno", None) not in (None, 22):
+            raise
+        raise ValueError(f"the file is damaged or cut short ({error})") from error
+
+
+def _unfolded(table: Table, column: str | int | None, options: Options) -> Table:
+    """The table with one series to a column."""
+    if options.along_rows and column is not None:
+        raise ValueError("a series runs along the rows or down a column: give one of the two")
+    calendar = unfold.find_calendar(table, options.along_rows)
+    if column is None and calendar:
+        return unfold.by_date(table, calendar)
+    if column is None:
+        return unfold.along_rows(table) if options.along_rows else table
+    position = named_column(table, column)[0]
+    if position in (calendar.spread if calendar else unfold.named(table, 12)):
+        part = (
+            "day of each month" if calendar and len(calendar.spread) > 12 else "month of each year"
+        )
+        whole = "name no column" if calendar else f"give {option('along_rows', True)} instead"
+        table.notes.append(
+            f"column {table.label(position)} holds one {part}, and that is all that is read; "
+            f"for the whole record, {whole}"
+        )
+    return table
+
+
+def _records(table: Table, column: str | int | None, options: Options, every: bool) -> list[Record]:
+    names = dict([] if column is None else [named_column(table, column)])
+    notes = len(table.notes)
+    clock = find_time(table, next(iter(names), None))
+    if not names:
+        found = series_columns(table, clock.columns if clock else [], every)
+        numbered = len(found) > 1
+        names = {j: [*table.names[j], f"column {j + 1}" if numbered else None][0] for j in found}
+        if clock and found[0] in clock.columns:
+            del table.notes[notes:]
+            clock = find_time(table, found[0])
+    if options.dates == "none":
+        del table.notes[notes:]
+        clock = None
+    if clock:
+        point_out_interleaving(table, clock.columns[0])
+
+    columns = {j: Column(table, j, options) for j in names}
+    errors: dict[int, ValueError] = {}
+    numbering, slipped = [], []
+    for chunk in table.chunks:
+        numbering.append(chunk.rows)
+        slipped += chunk.rows[chunk.slipped].ravel().tolist()
+        if clock:
+            clock.add(chunk)
+        for j in columns.keys() - errors.keys():
+            try:
+                columns[j].add(chunk)
+            except ValueError as error:
+                if not every:
+                    raise
+                errors[j] = error
+    rows = np.concatenate(numbering)
+    check_size(len(rows))
+    times = clock.times(options.dates, options.keep_gaps) if clock and len(rows) else None
+    if slipped:
+        table.notes.append(
+            f"{counted(len({*slipped}), 'row')} with too few fields read as missing "
+            f"(the first is row {slipped[0]})"
+        )
+    empty = _empty_rows(table, rows, times is None and options.keep_gaps)
+
+    records = []
+    for j, name in names.items():
+        try:
+            if j in errors:
+                raise errors[j]
+            values, remarks = columns[j].values(rows), [*table.notes, *columns[j].notes]
+            own = rows[: len(values)]
+            if len(empty):
+                places = np.searchsorted(own, empty)
+                values, own = np.insert(values, places, np.nan), np.insert(own, places, empty)
+            when = None if times is None else times[: len(own)]
+            series = arrange(values, own, when, options, remarks, every or table.padded)
+            records.append(Record(series.rename(name), tuple(remarks)))
+        except ValueError as error:
+            if not every:
+                raise
+            records.append(
+                Record(pd.Series(dtype=float, name=name), tuple(table.notes), str(error))
+            )
+    return records
+
+
+def _empty_rows(table: Table, rows: np.ndarray, as_gaps: bool) -> list[int]:
+    """Note the empty rows inside the table, and return those that are to be gaps."""
+    inside = [row for row in table.empty if len(rows) and row < rows[-1]]
+    double_spaced = len(inside) > 2 and inside == [*range(rows[0] + 1, rows[-1], 2)]
+    if not inside or double_spaced:
+        return []
+    fate = "read as missing" if as_gaps else "skipped"
+    advice = "; if an empty row stands for a missing value, write NA in it" * (not as_gaps)
+    table.notes.append(
+        f"{counted(len(inside), 'empty row')} {fate} (the first is row {inside[0]}){advice}"
+    )
+    return inside * as_gaps

@@ -1,0 +1,120 @@
+"""The reasons to doubt an estimate: each cause is named once, and followed by its cure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rlm._core.checks import Floats
+from rlm._core.errors import CorrectionWarning, Finding, ModelFitWarning, NonStationaryWarning
+from rlm.estimators.result import Estimate, findings_of
+from rlm.quantizers import Sign
+from rlm.report import _changes, _level_checks, _memory_checks
+from rlm.report._season import Seasons
+from rlm.report.result import NOTICEABLE
+
+_NEARLY_ZERO, _NEARLY_ONE = 0.02, 0.98
+_CATEGORIES = {
+    "nonstationary": NonStationaryWarning,
+    "trend": NonStationaryWarning,
+    "noise": CorrectionWarning,
+}
+
+
+def python_call(**options: Any) -> str:
+    """The call of :func:`rlm.fit` with these options."""
+    return f"rlm.fit({', '.join(['x', *(f'{key}={value!r}' for key, value in options.items())])})"
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """A series with its estimate, and how its user would call :func:`rlm.fit`."""
+
+    x: Floats
+    result: Estimate
+    uncorrected: float
+    seasons: Seasons
+    widening: float
+    tick: float | None
+    """The step of the levels, if `x` holds the changes of rounded levels."""
+    searched: bool
+    differenced: bool
+    fit_call: Callable[..., str]
+
+    def findings(self) -> tuple[Finding, ...]:
+        """Return every doubt, the gravest first."""
+        rest, m = self.seasons.rest, self.result.m
+        season, trend = self.seasons.harm(m), _memory_checks.trend(rest)
+        # A season or a trend sets off the other checks too, which would then blame the wrong thing.
+        hurst, uncorrected = self.result.hurst, self.uncorrected
+        if season or trend:
+            steady = _memory_checks.less_line(rest, m)[1] if trend else rest
+            hurst, uncorrected = steady.fit(m)[0], steady.fit(m, corrected=False)[0]
+        drift = None if season or trend else _memory_checks.drift(rest, self.widening)
+        # Differencing leaves less power than rounding would add, and the corrected fit goes astray.
+        low = uncorrected <= _NEARLY_ZERO or hurst <= _NEARLY_ZERO
+        high = hurst >= _NEARLY_ONE and not low
+        sticky = None if self.tick is None or low else _changes.sticky(self.x, self.tick)
+        advice = {
+            "nonstationary": self._too_high() if high else None,
+            "overdifferenced": self._too_low() if low else None,
+            "trend": self._cure(trend, "Fit the trend and the memory together"),
+            "seasonal": self._cure(season, "Fit the season and the memory together"),
+            "bandwidth": None
+            if sticky
+            else self._cure(drift, "Fit short memory as well, and test for shifts"),
+            "levels": None if high or trend or self.seasons.dominant else self._levels(),
+            "outliers": self._outliers(),
+            "noise": self._cure(sticky, "Fit the levels themselves"),
+        }
+        findings = [
+            Finding(flag, text, _CATEGORIES.get(flag, ModelFitWarning))
+            for flag, text in advice.items()
+            if text
+        ]
+        own = [each for each in findings_of(self.result) if each.flag != "nonstationary"]
+        return (
+            *findings,
+            *(replace(f, sentence=f.sentence[0].upper() + f.sentence[1:]) for f in own),
+        )
+
+    def _cure(self, fault: str | None, cure: str, **options: Any) -> str | None:
+        return fault and f"{fault} {cure}:\n{self.fit_call(**options)}"
+
+    def _too_high(self) -> str | None:
+        fault = (
+            f"H = {self.result.hurst:.2f} is near or above 1, so the series may not be stationary."
+        )
+        if self.differenced or isinstance(self.result.quantizer, Sign):
+            return self._cure(fault, "Strong short memory has the same effect; to allow for it")
+        return self._cure(
+            f"{fault} If it holds prices or other levels, difference it (--difference).",
+            "Otherwise strong short memory may be the cause; to allow for it",
+        )
+
+    def _too_low(self) -> str:
+        cure = (
+            "Drop --difference."
+            if self.differenced
+            else "Analyse it without differencing, or take its cumulative sum."
+        )
+        return f"H is near or below 0, as when a stationary series has been differenced. {cure}"
+
+    def _levels(self) -> str | None:
+        if self.differenced:
+            return None
+        if self.searched and self.result.quantizer is None:
+            fault = _level_checks.ties_without_grid(self.x)
+        else:
+            matters = abs(self.result.hurst - self.uncorrected) >= NOTICEABLE
+            fault = _level_checks.not_gaussian(self.seasons.whole.record, matters)
+        return self._cure(fault, "Fit only the order of the values", marginal="any")
+
+    def _outliers(self) -> str | None:
+        fault = _level_checks.outliers(self.x, self.seasons.whole)
+        if self.differenced:
+            return self._cure(fault, "If they are real, fit a variance that changes")
+        return self._cure(
+            fault, "If they are real, fit only the order of the values", marginal="any"
+        )

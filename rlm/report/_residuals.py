@@ -1,0 +1,83 @@
+"""The one-step residuals of a fit, which are white noise if the model is true."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from rlm._core.checks import Floats
+from rlm._core.fourier import ordinates
+from rlm.likelihood.filter import filter_all
+from rlm.likelihood.objective import Point, one_step
+
+_LEVEL = 0.002
+#: A long record shows departures far too small to matter. This factor in power begins to.
+_LEAST_RATIO = 1.3
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """The mean of each standard prediction error given its cell, scaled to unit variance."""
+
+    values: Floats
+
+    @cached_property
+    def edges(self) -> np.ndarray:
+        """Bands of Fourier frequencies, an octave wide or a little less, after the first four."""
+        count = (len(self.values) - 1) // 2
+        bands = math.ceil(math.log2(count / 4))
+        return np.append(0, np.geomspace(4, count, bands + 1).round().astype(int))
+
+    @cached_property
+    def ratios(self) -> Floats:
+        """The power in each band, over that of white noise."""
+        power = ordinates(self.values, self.edges[-1])
+        return np.asarray(
+            np.add.reduceat(power, self.edges[:-1]) / np.diff(self.edges) / power.mean()
+        )
+
+    @cached_property
+    def chances(self) -> Floats:
+        """For each band, the chance that white noise strays so far in any of them."""
+        counts = np.diff(self.edges)
+        below = special.gammainc(counts, counts * self.ratios)
+        above = special.gammaincc(counts, counts * self.ratios)
+        alone = np.minimum(2 * np.minimum(below, above), 1.0)
+        return np.asarray(special.betainc(1, len(counts), alone))  # 1 - (1 - alone)^bands
+
+    @property
+    def p_value(self) -> float:
+        return float(self.chances.min())
+
+    @property
+    def misfit(self) -> str | None:
+        """The worst departure that is both sure and large, in words."""
+        sizes = np.abs(np.log(self.ratios + 1e-300)) * (self.chances < _LEVEL)
+        if sizes.max() < math.log(_LEAST_RATIO):
+            return None
+        band, n = int(sizes.argmax()), len(self.values)
+        short, long = n / self.edges[band + 1], n / (self.edges[band] + 1)
+        return (
+            f"{self.ratios[band]:.2g} times the model's power at periods of {short:,.0f} to "
+            f"{long:,.0f} steps"
+        )
+
+    def __str__(self) -> str:
+        if self.misfit:
+            return "not white: the model does not fit"
+        if self.p_value < _LEVEL:
+            return f"nearly white: no band is surely off by {_LEAST_RATIO - 1:.0%}"
+        return f"white as far as can be told (p = {self.p_value:.2g})"
+
+
+def residuals_of(point: Point) -> Residuals:
+    """Filter a record at a point."""
+    data = point.record.data
+    (filtered,) = filter_all([(point.system(), data)])
+    parts = (slice(start, start + 2**14) for start in range(0, len(data.low), 2**14))
+    errors = np.concatenate([one_step(filtered, data, part)[0].mean for part in parts])
+    return Residuals(errors / (errors.std() or 1.0))

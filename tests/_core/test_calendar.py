@@ -1,0 +1,145 @@
+"""A series with a time index comes back on its own regular dates."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.tseries.holiday import USFederalHolidayCalendar
+
+from rlm._core.calendar import regular
+
+
+def numbered(index):
+    return pd.Series(np.arange(len(index), dtype=float), index, name="x")
+
+
+def dates(frequency, n=400, start="2019-01-01", **options):
+    return pd.date_range(start, periods=n, freq=frequency, **options)
+
+
+GRIDS = [
+    (dates("D"), "day", 365.25),
+    (dates("D", tz="Europe/Paris"), "day", 365.25),
+    (dates("h", 9000, tz="America/Chicago"), "hour", 8766),
+    (dates("15min"), "15 minutes", 35064),
+    (dates("100ms"), "0.1 seconds", 315576000),
+    (dates("W"), "week", 365.25 / 7),
+    (dates("28D"), "4 weeks", 365.25 / 28),
+    (dates("MS"), "month", 12),
+    (dates("ME"), "month", 12),
+    (dates("MS") + pd.Timedelta(days=14), "month", 12),
+    (dates("QE"), "quarter", 4),
+    (dates("YS", 200, "1800"), "year", 1),
+    (pd.period_range("1950-01", periods=400, freq="M"), "month", 12),
+    (pd.period_range("1950Q1", periods=200, freq="Q"), "quarter", 4),
+    (pd.timedelta_range(0, periods=400, freq="s"), "second", 31557600),
+    (pd.Index(np.arange(622, 1285), name="Year"), "year", 1),
+    (pd.Index(np.arange(1800, 2000)), "year", 1),
+    (pd.Index(np.arange(0, 2000, 5), name="year"), "5 years", 0.2),
+]
+
+
+@pytest.mark.parametrize(("index", "name", "per_year"), GRIDS)
+@pytest.mark.parametrize("arrange", ["rising", "falling", "shuffled", "doubled"])
+def test_absent_dates_become_gaps(index, name, per_year, arrange):
+    whole = numbered(index)
+    whole.iloc[[7, *range(60, 125)]] = np.nan
+    given = whole.dropna()
+    given = {
+        "rising": given,
+        "falling": given.iloc[::-1],
+        "shuffled": given.sample(frac=1, random_state=0),
+        "doubled": given.repeat(2),
+    }[arrange]
+    series, step, notes = regular(given)
+    np.testing.assert_array_equal(series, whole)
+    assert list(series.index) == list(index)
+    assert step == (name, pytest.approx(per_year))
+    assert bool(notes) == (arrange != "rising")
+    assert regular(series)[1:] == (step, ())
+
+
+def test_weekends_and_holidays_are_no_gaps_but_a_fortnight_is():
+    days = dates(pd.offsets.CustomBusinessDay(calendar=USFederalHolidayCalendar()), 1000)
+    whole = numbered(days)
+    whole.loc["2019-08-05":"2019-08-16"] = np.nan
+    series, step, _ = regular(whole.dropna())
+    pd.testing.assert_series_equal(series, whole, check_freq=False)
+    assert step == ("working day", pytest.approx(251, abs=1))
+    assert regular(series).step == step
+
+
+def test_blank_weekends_are_no_gaps():
+    working = numbered(dates("B"))
+    pd.testing.assert_series_equal(regular(working.asfreq("D")).series, working, check_freq=False)
+
+
+def test_the_nights_of_a_market_are_no_gaps():
+    times = dates("5min", 20_000, "2019-02-20", tz="America/New_York")
+    whole = numbered(times[times.day_of_week < 5]).between_time("09:30", "16:00")
+    whole.iloc[100:103] = np.nan
+    pd.testing.assert_series_equal(regular(whole.dropna()).series, whole)
+
+
+@pytest.mark.parametrize("zone", ["Europe/Madrid", "Europe/Dublin", "America/Denver"])
+@pytest.mark.parametrize("frequency", ["h", "30min"])
+def test_a_change_of_the_clocks_is_no_gap(zone, frequency):
+    whole = numbered(dates(frequency, 16_000, tz=zone).tz_localize(None))
+    series, _, notes = regular(whole)
+    np.testing.assert_array_equal(series, whole)
+    assert not notes
+
+
+def test_an_hour_lost_on_another_sunday_is_a_gap():
+    series = numbered(dates("h", 4000)).drop(pd.Timestamp("2019-03-17 02:00"))
+    assert regular(series).series.isna().sum() == 1
+
+
+def test_late_readings_are_still_regular():
+    late = pd.to_timedelta(np.random.default_rng(0).integers(0, 90, 400), "s")
+    series, step, _ = regular(numbered(dates("10min") + late).iloc[np.r_[:50, 70:400]])
+    assert (len(series), series.isna().sum(), step.name) == (400, 20, "10 minutes")
+
+
+@pytest.mark.parametrize("kind", ["trades", "busy trades", "heartbeats"])
+def test_events_are_one_step_each(kind):
+    rng = np.random.default_rng(0)
+    seconds = {
+        "trades": rng.exponential(3, 2000).cumsum().round(),
+        "busy trades": rng.exponential(0.2, 2000).cumsum().round(),
+        "heartbeats": (rng.normal(0.8, 0.04, 2000) * rng.choice([1] * 99 + [2], 2000)).cumsum(),
+    }[kind]
+    given = numbered(pd.Timestamp("2020-01-01") + pd.to_timedelta(seconds, "s"))
+    series, step, notes = regular(given)
+    pd.testing.assert_series_equal(series, given)
+    assert (step, notes) == (("event", None), ())
+
+
+def test_sparse_dates_are_doubted():
+    given = numbered(dates("D", 2000)).sample(300, random_state=0).sort_index()
+    assert "gaps could not be checked" in regular(given).notes[0]
+
+
+@pytest.mark.parametrize(
+    "index", [range(50), [5, 3, 9, *range(10, 57)], [f"a{i}" for i in range(50)]]
+)
+def test_an_index_that_is_not_time_is_left_alone(index):
+    series, step, _ = regular(numbered(pd.Index(index)))
+    assert (series.tolist(), step) == (list(range(50)), ("step", None))
+
+
+def test_dates_kept_as_text_or_objects():
+    for index in (dates("D").strftime("%Y-%m-%d"), pd.Index(dates("D").date)):
+        assert regular(numbered(index.delete(9))).series.isna().sum() == 1
+
+
+@pytest.mark.parametrize(
+    ("index", "message"),
+    [
+        (dates("D").insert(5, pd.Timestamp("2019-01-05")), "different values first at 2019-01-05"),
+        (dates("min").insert(400, pd.Timestamp("2091-01-01")), "leap by .* after value 400"),
+        (dates("D").insert(5, pd.NaT), "position 5 is missing"),
+    ],
+)
+def test_refusals(index, message):
+    with pytest.raises(ValueError, match=message):
+        regular(numbered(index))
