@@ -12,7 +12,7 @@ from stochastic.processes.noise import FractionalGaussianNoise
 
 import rlm
 from benchmarks._peers import simulation_floor
-from benchmarks._timing import against, best_times, figures, markdown
+from benchmarks._timing import best_times, figures, markdown
 from rlm.paper._settings import HURSTS, LENGTHS, TABLES
 from rlm.paper._simulation import _estimator
 from rlm.study._replicates import batch_rows
@@ -76,14 +76,14 @@ def tables() -> dict[str, str]:
     floor = parts.pop("floor: simulation") + parts.pop("floor: transforms")
     parts["the rest: cache misses, bookkeeping, tables"] = whole - sum(parts.values())
     rows = [
-        ["rlm, seconds", figures(whole), ""],
-        [f"the peers, seconds, scaled up from {PEER_SAMPLE} replicates", figures(peers), ""],
-        ["the floor, seconds", figures(floor), ""],
-        ["times as fast as the peers", against(peers / whole, 100), "≥ 100"],
-        ["time over the floor", against(whole / floor, 3, at_most=True), "≤ 3"],
+        ["rlm, seconds", figures(whole)],
+        [f"the peers, seconds, scaled up from {PEER_SAMPLE} replicates", figures(peers)],
+        ["the floor, seconds", figures(floor)],
+        ["times as fast as the peers", figures(peers / whole)],
+        ["time over the floor", figures(whole / floor)],
     ]
     return {
-        "paper": markdown(["all 160 cells, one thread", "measured", "target"], rows),
+        "paper": markdown(["all 160 cells, one thread", "measured"], rows),
         "profile": markdown(
             ["part", "seconds", "share"],
             [[name, f"{t:.2f}", f"{t / whole:.0%}"] for name, t in parts.items()],

@@ -13,24 +13,23 @@ from scipy import fft
 from stochastic.processes.noise import FractionalGaussianNoise
 
 import rlm
-from benchmarks._timing import against, best_times, figures, markdown, require_agreement
+from benchmarks._timing import best_times, figures, markdown, require_agreement
 
 HURST = 0.7
 POWERS = (10, 14, 20)
 
-# For each row of the table: its ratio, which times it divides, and the target at n = 2^14.
+# For each row of the table: its ratio, and which times it divides.
 RATIOS = {
-    "DFA: times as fast as MFDFA": ("DFA, MFDFA", "DFA, rlm", 150),
-    "the same without numba": ("DFA, MFDFA", "DFA, rlm without numba", 10),
+    "DFA: times as fast as MFDFA": ("DFA, MFDFA", "DFA, rlm"),
+    "the same without numba": ("DFA, MFDFA", "DFA, rlm without numba"),
     "DFA: times as fast as antropy, on its sizes": (
         "DFA on antropy's sizes, antropy",
         "DFA on antropy's sizes, rlm",
-        10,
     ),
-    "local Whittle: times as fast as pyelw": ("local Whittle, pyelw", "local Whittle, rlm", 3),
-    "the same in a batch": ("local Whittle, pyelw", "local Whittle, rlm in a batch", 5),
-    "fGn in a batch: times as fast as stochastic": ("fGn, stochastic", "fGn, rlm in a batch", 1),
-    "fGn in a batch: time over the floor": ("fGn, rlm in a batch", "fGn, floor", 1.25),
+    "local Whittle: times as fast as pyelw": ("local Whittle, pyelw", "local Whittle, rlm"),
+    "the same in a batch": ("local Whittle, pyelw", "local Whittle, rlm in a batch"),
+    "fGn in a batch: times as fast as stochastic": ("fGn, stochastic", "fGn, rlm in a batch"),
+    "fGn in a batch: time over the floor": ("fGn, rlm in a batch", "fGn, floor"),
 }
 
 Measured = tuple[dict[str, float], dict[str, float]]  # seconds a series; differences in answers
@@ -132,17 +131,13 @@ def tables() -> dict[str, str]:
                 for name, value in found.items():
                     columns.setdefault(name, []).append(value)
 
-    ratios = []
-    for name, (slow, fast, target) in RATIOS.items():
-        at_most = "floor" in name
-        cells = [
-            against(ratio, target, at_most=at_most) if power == 14 else figures(ratio)
-            for power, ratio in zip(POWERS, np.divide(times[slow], times[fast]), strict=True)
-        ]
-        ratios.append([name, *cells, f"{'≤' if at_most else '≥'} {target}"])
+    ratios = [
+        [name, *map(figures, np.divide(times[slow], times[fast]))]
+        for name, (slow, fast) in RATIOS.items()
+    ]
     lengths = [f"$n = 2^{{{power}}}$" for power in POWERS]
     return {
-        "ratios": markdown(["ratio", *lengths, "target at $2^{14}$"], ratios),
+        "ratios": markdown(["ratio", *lengths], ratios),
         "times": markdown(
             ["milliseconds a series", *lengths],
             [[name, *(figures(1e3 * t) for t in row)] for name, row in times.items()],

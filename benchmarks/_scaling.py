@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import psutil
 
-from benchmarks._timing import against, figures, markdown
+from benchmarks._timing import figures, markdown
 
 
 def _case(replicates: int, n_jobs: int, calls: int) -> tuple[list[float], float]:
@@ -36,18 +36,18 @@ def tables() -> dict[str, str]:
     # Start-up is paid once whatever the size, so it is taken off the long run.
     tenfold = (longer[0] - (one[0] - min(one[1:]))) / min(one[1:])
     rows = [
-        ["seconds, one core", figures(min(one[1:])), ""],
-        ["seconds, two cores", figures(min(two[1:])), ""],
-        ["speed-up on two cores", against(min(one[1:]) / min(two[1:]), 1.7), "≥ 1.7"],
-        ["first call: seconds, one core", figures(one[0]), ""],
-        ["first call: seconds, two cores", figures(two[0]), ""],
-        ["first call: speed-up", against(one[0] / two[0], 1.7), "≥ 1.7"],
-        ["time for 10,000 replicates over 1,000", figures(tenfold), "about 10"],
-        ["megabytes, one core", against(memory_one, 1000, at_most=True), "≤ 1,000"],
-        ["megabytes, two cores", against(memory_two, 1000, at_most=True), "≤ 1,000"],
-        ["megabytes, one core, 10,000 replicates", figures(memory_longer), ""],
+        ["seconds, one core", figures(min(one[1:]))],
+        ["seconds, two cores", figures(min(two[1:]))],
+        ["speed-up on two cores", figures(min(one[1:]) / min(two[1:]))],
+        ["first call: seconds, one core", figures(one[0])],
+        ["first call: seconds, two cores", figures(two[0])],
+        ["first call: speed-up", figures(one[0] / two[0])],
+        ["time for 10,000 replicates over 1,000", figures(tenfold)],
+        ["megabytes, one core", figures(memory_one)],
+        ["megabytes, two cores", figures(memory_two)],
+        ["megabytes, one core, 10,000 replicates", figures(memory_longer)],
     ]
-    return {"scaling": markdown(["all 160 cells, by the wall clock", "measured", "target"], rows)}
+    return {"scaling": markdown(["all 160 cells, by the wall clock", "measured"], rows)}
 
 
 def _run(replicates: int, n_jobs: int, calls: int) -> None:

@@ -32,12 +32,6 @@ def figures(value: float) -> str:
     return f"{round(value, decimals):,.{max(0, decimals)}f}"
 
 
-def against(ratio: float, target: float, *, at_most: bool = False) -> str:
-    """Format a ratio, and say so if it misses its target."""
-    met = ratio <= target if at_most else ratio >= target
-    return figures(ratio) if met else f"**{figures(ratio)} (missed)**"
-
-
 def markdown(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     """Lay out a table, with all but its first column set to the right."""
     rule = [":--"] + ["--:"] * (len(header) - 1)

@@ -1,6 +1,6 @@
 """Accuracy, coverage and cost of the corrected estimators, printed as Markdown tables.
 
-    python -m benchmarks.correction [grid] [elsewhere] [cost] [--update]
+    python -m benchmarks.correction [grid] [elsewhere] [cost] [intervals] [--update]
 
 `grid` and `elsewhere` take about 20 minutes together on two cores. `cost` needs pyelw.
 """
@@ -18,7 +18,8 @@ import pandas as pd
 import rlm
 from benchmarks._pages import update_page
 from benchmarks._timing import best_times, figures, markdown
-from rlm.estimators._input import power_bandwidth
+from rlm.correction.calibration import forget
+from rlm.estimators.bandwidth import power_bandwidth
 
 POWERS = (0.6, 0.7, 0.8)
 ESTIMATORS = {"LW": rlm.local_whittle, "DFA": rlm.dfa, "Whittle": rlm.whittle}
@@ -121,10 +122,8 @@ def cost(replicates: int, seed: int) -> str:
     """One corrected local Whittle estimate, and its standard error with nothing cached."""
     from pyelw import LWLFC
 
-    from rlm.estimators._calibration import spread
-
     def with_error(y: np.ndarray, quantizer: rlm.Quantizer) -> object:
-        spread.cache_clear()
+        forget()
         return rlm.local_whittle(y, quantizer=quantizer).standard_error
 
     rows = []
@@ -141,8 +140,27 @@ def cost(replicates: int, seed: int) -> str:
     return markdown(header, rows)
 
 
+def intervals(replicates: int, seed: int) -> str:
+    """Sixty unlike series of 4,096 points: their estimates, and their errors computed afresh."""
+    rng, grid = np.random.default_rng(seed), rlm.Rounding(1.0)
+    designs = zip(rng.uniform(0.55, 0.95, 60), 0.1 * 20 ** rng.random(60), strict=True)
+    y = [grid(rng.random() + rlm.FGN(*design).simulate(4096, rng=rng)) for design in designs]
+
+    def run(estimator: Any, with_errors: bool) -> object:
+        forget()
+        result = estimator(y, quantizer=grid)
+        return result.standard_error if with_errors else result.hurst
+
+    rows = []
+    for name, estimator in (ESTIMATORS | {"GPH": rlm.gph}).items():
+        with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
+            alone, both = best_times(partial(run, estimator, False), partial(run, estimator, True))
+        rows.append([name, figures(alone), figures(both), figures(both / alone)])
+    return markdown(["60 series", "estimates, s", "with intervals, s", "ratio"], rows)
+
+
 def main() -> None:
-    studies = {study.__name__: study for study in (grid, elsewhere, cost)}
+    studies = {study.__name__: study for study in (grid, elsewhere, cost, intervals)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("studies", nargs="*", help=f"any of {', '.join(studies)}; default: all")
     parser.add_argument("--replicates", type=int, default=1000)
