@@ -14,7 +14,7 @@ parse:
   myst_enable_extensions: [dollarmath]
 
 latex:
-  use_jupyterbook_latex: false  # it would turn figure numbers back on
+  use_jupyterbook_latex: false  # the PDF is printed from the site
 
 repository:
   url: ""  # set when publishing: see book/_ext/companion/launch.py
@@ -34,7 +34,8 @@ sphinx:
     companion: book/_ext
   config:
     language: en
-    numfig: false  # "Figure 1" always means the paper's
+    numfig: true
+    numfig_format: {figure: "Fig. %s"}  # "Figure 1", with no dot, always means the paper's
     myst_heading_anchors: 3
     nb_execution_show_tb: true
     nb_merge_streams: true

@@ -2,30 +2,32 @@ format: jb-book
 root: book/index
 parts:
   - caption: The paper
+    numbered: 1
     chapters:
       - file: book/long-memory
       - file: book/distribution
       - file: book/autocorrelation
       - file: book/spectrum
-        sections:
-          - file: book/second-order
+      - file: book/second-order
       - file: book/local-whittle
-        sections:
-          - file: book/whittle-limits
+      - file: book/whittle-limits
       - file: book/dfa
-        sections:
-          - file: book/fluctuation-theory
+      - file: book/fluctuation-theory
       - file: book/sign
+      - file: book/conclusions
   - caption: Beyond the paper
+    numbered: 1
     chapters:
       - file: book/predicting-bias
       - file: book/correction
+      - file: book/likelihood
       - file: book/your-data
-        sections:
-          - file: book/command-line
+      - file: book/command-line
+      - file: book/files
       - file: book/explorer
       - file: book/performance
   - caption: Checking the paper
+    numbered: 1
     chapters:
       - file: book/results
       - file: book/notes

@@ -8,8 +8,10 @@
 
   root.insertAdjacentHTML(
     "beforeend",
-    `<p class="explorer-verdict" role="status"></p>
-     <p class="explorer-key"><span class="latent">unrounded</span> <span class="observed"></span></p>
+    `<table class="explorer-verdict" aria-live="polite">
+       <thead><tr><th>local Whittle</th><th>mean</th><th>s.d.</th><th>refused</th></tr></thead>
+       <tbody></tbody>
+     </table>
      <div class="explorer-charts">
        <figure class="wide"><figcaption></figcaption><svg role="img" data-chart="path"></svg></figure>
        <figure><figcaption></figcaption><svg role="img" data-chart="spectrum"></svg></figure>
@@ -102,33 +104,31 @@
     });
   }
 
-  function drawEstimate({ latent, observed, hurst, length, bandwidth }) {
+  function drawEstimate({ estimates, hurst, bandwidth }) {
     const xs = data.exponents;
-    const mean = observed.mean[length];
-    const [lows, highs] = [-1, 1].map((side) =>
-      mean.map((value, i) => value + side * observed.spread[length][i]),
-    );
-    const range = [Math.min(0.45, ...lows) - 0.02, Math.max(1.02, ...highs) + 0.02];
-    const marked = [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1];
+    const drawn = Object.entries(estimates).filter(([, study]) => study.mean);
+    const edge = ({ mean, spread }, side) => mean.map((value, i) => value + side * spread[i]);
+    const banded = drawn.filter(([kind]) => kind !== "latent");
+    const edges = banded.flatMap(([, study]) => [...edge(study, -1), ...edge(study, 1)]);
+    const range = [Math.min(0.45, ...edges) - 0.02, Math.max(1.02, ...edges) + 0.02];
+    const step = range[1] - range[0] > 1 ? 2 : 1;
+    const marked = Array.from({ length: 40 }, (_, i) => ((i - 10) * step) / 10);
     const ends = [xs[0] - 0.015, xs.at(-1) + 0.015];
     chart("estimate", {
       height: 260,
       x: { range: ends, ticks: ticks([0.4, 0.5, 0.6, 0.7, 0.8]), label: "bandwidth exponent, ln m / ln n" },
       y: {
         range,
-        ticks: ticks(marked.filter((v) => v > range[0] && v < range[1]), (v) => v.toFixed(1)),
+        ticks: ticks(marked.filter((v) => v > range[0] && v < range[1]), (v) => minus(v.toFixed(1))),
         label: "estimate of H",
       },
       caption: "The mean estimate, ± one standard deviation.",
-      description: "The predicted local Whittle estimate against the bandwidth, beside the true Hurst exponent.",
+      description: "The plain and the corrected local Whittle estimates against the bandwidth, beside the true Hurst exponent.",
       marks: (pen) => [
-        pen.area(xs, lows, highs, "spread"),
+        ...banded.map(([kind, study]) => pen.area(xs, edge(study, -1), edge(study, 1), kind)),
         pen.line(ends, [hurst, hurst], "truth"),
         pen.text(xs[0], hurst, "true H"),
-        pen.line(xs, latent.mean[length], "latent"),
-        pen.line(xs, mean, "observed"),
-        pen.dot(xs[bandwidth], latent.mean[length][bandwidth], "latent"),
-        pen.dot(xs[bandwidth], mean[bandwidth], "observed"),
+        ...drawn.map(([kind, { mean }]) => pen.line(xs, mean, kind) + pen.dot(xs[bandwidth], mean[bandwidth], kind)),
       ],
     });
   }
@@ -137,19 +137,21 @@
     const stop = (name) => form.elements.namedItem(name).valueAsNumber;
     const [length, bandwidth] = [stop("length"), stop("bandwidth")];
     const { latent, observed } = data.processes[stop("hurst")];
+    const [unrounded, ...grids] = data.studies[stop("hurst")];
+    const { plain, corrected } = grids[stop("observation")][length];
     return {
+      estimates: { latent: unrounded[length].plain, observed: plain, corrected },
       latent,
       observed: observed[stop("observation")],
       hurst: data.hursts[stop("hurst")],
       chi: data.chis[stop("observation")],
       n: data.lengths[length],
       m: data.bandwidths[length][bandwidth],
-      length,
       bandwidth,
     };
   }
 
-  function write({ latent, observed, hurst, chi, n, m, length, bandwidth }) {
+  function write({ estimates, hurst, chi, n, m, bandwidth }) {
     const shown = {
       hurst: `H = ${hurst}`,
       observation: chi === null ? "signs" : `χ = ${chi}`,
@@ -161,16 +163,16 @@
       // A screen reader would otherwise say the number of the stop.
       form.elements.namedItem(name).setAttribute("aria-valuetext", text);
     }
-    const value = (name, table) =>
-      `<strong data-shows="${name}">${table[length][bandwidth].toFixed(3)}</strong>`;
+    const seen = chi === null ? "signs" : `rounded, χ = ${chi}`;
     root.dataset.observation = chi ?? "signs";
-    root.querySelector(".explorer-key .observed").textContent =
-      chi === null ? "signs" : `rounded, χ = ${chi}`;
-    root.querySelector(".explorer-verdict").innerHTML =
-      `On ${chi === null ? "the signs" : "the rounded series"}, local Whittle gives ` +
-      `${value("estimate", observed.mean)} on average, with a standard deviation of ` +
-      `${value("spread", observed.spread)}. Unrounded, it would give ` +
-      `${value("unrounded", latent.mean)}.`;
+    const names = { latent: "unrounded", observed: seen, corrected: "corrected" };
+    const rows = Object.entries(estimates).map(([kind, { mean, spread, refused }]) => {
+      const cells = [mean, spread].map((values) => (values ? minus(values[bandwidth].toFixed(3)) : "–"));
+      cells.push(`${+(100 * refused).toFixed(1)}%`);
+      return `<tr data-shows="${kind}"><th scope="row" class="${kind}">${names[kind]}</th>
+        <td>${cells.join("</td><td>")}</td></tr>`;
+    });
+    root.querySelector(".explorer-verdict tbody").innerHTML = rows.join("");
   }
 
   function update() {

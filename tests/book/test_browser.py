@@ -165,10 +165,15 @@ def test_moved_sliders_show_what_rlm_computes(open_page, width):
     def check(hurst, quantizer, n, m):
         latent = rlm.FGN(hurst)
         seen = rlm.Discretized(latent, quantizer)
+        # The page's simulations against the theory, within four of their standard errors.
+        for row, process in {"latent": latent, "observed": seen, "corrected": latent}.items():
+            mean, spread = map(float, page.locator(f"[data-shows={row}] td").all_inner_texts()[:2])
+            predicted = rlm.bias.predicted_local_whittle(process, n, m)
+            assert mean == pytest.approx(predicted, abs=4 * spread / 200**0.5)
+            if row != "corrected":
+                predicted = rlm.bias.local_whittle_spread(process, n, m)
+                assert spread == pytest.approx(predicted, rel=4 / 400**0.5)
         expected = {
-            "estimate": f"{rlm.bias.predicted_local_whittle(seen, n, m):.3f}",
-            "unrounded": f"{rlm.bias.predicted_local_whittle(latent, n, m):.3f}",
-            "spread": f"{rlm.bias.local_whittle_spread(seen, n, m):.3f}",
             "hurst": f"H = {hurst}",
             "length": f"n = {n:,}",
             "bandwidth": f"m = {m:,}",

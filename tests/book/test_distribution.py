@@ -23,7 +23,8 @@ OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 
 
 def run(*command, cwd):
-    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -42,7 +43,7 @@ def as_git_address(source):
 
 
 @pytest.mark.parametrize("package", [as_wheel, as_git_address])
-def test_an_installed_copy_reproduces_the_paper_outside_the_checkout(package, tmp_path):
+def test_an_installed_copy_reproduces_and_fits_outside_the_checkout(package, tmp_path):
     source, home = tmp_path / "source", tmp_path / "environment"
     shutil.copytree(ROOT / "rlm", source / "rlm", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
@@ -65,6 +66,11 @@ def test_an_installed_copy_reproduces_the_paper_outside_the_checkout(package, tm
     assert written == {kind.format(i) for kind in kinds for i in (1, 2, 3, 4)} | {"run.json"}
     record = json.loads((tmp_path / "out" / "run.json").read_text(encoding="utf-8"))
     assert record["versions"]["rlm"] == rlm.__version__
+
+    x = rlm.FGN(0.7).simulate(200, rng=0)
+    (tmp_path / "x.csv").write_text("\n".join(map(str, x)))
+    found = json.loads(run(command, "fit", "x.csv", "--model", "fgn", "--json", cwd=tmp_path))
+    assert found["hurst"] == pytest.approx(rlm.fit(x, model="fgn").hurst)
 
 
 def test_every_declared_dependency_is_pinned_within_its_range():

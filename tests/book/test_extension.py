@@ -40,16 +40,23 @@ def checkout(tmp_path):
     config["execute"]["execute_notebooks"] = "off"
     config["sphinx"]["extra_extensions"].remove("sphinx-mathjax-offline")
     (folder / "_config.yml").write_text(yaml.safe_dump(config))
-    (folder / "_toc.yml").write_text("format: jb-book\nroot: book/a\nchapters: [file: book/b]\n")
+    (folder / "_toc.yml").write_text(
+        "format: jb-book\nroot: book/a\nparts: [{numbered: 1, chapters: [file: book/b]}]\n"
+    )
     (folder / "book/a.md").write_text(
-        "# A\n"
+        "# A\n[the law](b.ipynb#eq-law), [its picture](b.ipynb#fig-law)\n\n$$z$$\n\n"
         + "".join(
             f"```{{{name}}}\n```\n" for name in ("build-record", "seed-record", "companion-bibtex")
         )
     )
+    figure = {"tags": ["parameters"], "mystnb": {"figure": {"caption": "C", "name": "fig-law"}}}
+    picture = nbformat.v4.new_output("display_data", {"image/png": "AAAA"})
     cells = [
-        nbformat.v4.new_markdown_cell("# B"),
-        nbformat.v4.new_code_cell("n = 3\nseed = 17", metadata={"tags": ["parameters"]}),
+        nbformat.v4.new_markdown_cell(
+            '# B\n\n$$x$$\n\n<a id="eq-law"></a>\n\n$$y$$\n\n[law](#eq-law), [picture](#fig-law)'
+            "\n\n<details><summary>Solution</summary>\n\n$$z$$\n\n</details>"
+        ),
+        nbformat.v4.new_code_cell("n = 3\nseed = 17", metadata=figure, outputs=[picture]),
     ]
     metadata = {"language_info": {"name": "python"}}
     nbformat.write(
@@ -80,7 +87,7 @@ def test_an_address_gives_buttons_and_an_install_cell(checkout):
     assert outside_links(notebook) == {
         ADDRESS,
         f"https://mybinder.org/v2/gh/OWNER/NAME/{commit}?urlpath=lab/tree/book/b.ipynb",
-        "https://colab.research.google.com/github/OWNER/NAME/blob/gh-pages/colab/book/b.ipynb",
+        "https://colab.research.google.com/github/OWNER/NAME/blob/colab/book/b.ipynb",
     }
     for icon in notebook.select("img"):
         assert (checkout / "_build/html/book" / icon["src"]).is_file()
@@ -94,12 +101,29 @@ def test_an_address_gives_buttons_and_an_install_cell(checkout):
         assert expected in text.article.get_text()
 
 
-def test_a_bare_download_builds_with_no_button(checkout):
+def test_a_bare_download_builds_with_numbers_and_no_button(checkout):
     shutil.move(checkout / ".git", checkout.parent / "history")
     text, notebook = build(checkout, "")
     assert outside_links(text) == outside_links(notebook) == set()
     assert not (checkout / "_build/html/colab").exists()
     assert "no git history" in text.get_text()
+    assert "the law (1.2), its picture (Fig. 1.1)" in text.get_text()
+    assert "law (1.2), picture (Fig. 1.1)" in notebook.get_text()
+    assert [len(page.select(".eqno")) for page in (text, notebook)] == [0, 2]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the workflow's script is for Linux")
+def test_the_workflow_puts_the_notebooks_where_the_colab_button_looks(checkout, tmp_path):
+    workflow = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text(encoding="utf-8"))
+    (script,) = (step["run"] for step in workflow["jobs"]["publish"]["steps"] if "run" in step)
+    (tmp_path / "site/colab/book").mkdir(parents=True)
+    (tmp_path / "site/colab/book/b.ipynb").touch()
+    git(tmp_path, "init", "--bare", "remote")
+    git(checkout, "remote", "add", "origin", tmp_path / "remote")
+    environment = os.environ | {"RUNNER_TEMP": str(tmp_path), "GIT_CONFIG_GLOBAL": os.devnull}
+    subprocess.run(["bash", "-ec", script], cwd=checkout, env=environment, check=True)
+    pushed = git(tmp_path / "remote", "ls-tree", "-r", "--name-only", launch.COLAB_BRANCH)
+    assert pushed.split() == ["book/b.ipynb"]
 
 
 def test_a_strange_address_is_refused(monkeypatch):

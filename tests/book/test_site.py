@@ -84,13 +84,14 @@ def test_pdf_has_contents_numbers_and_no_dead_link(site, chromium_path, tmp_path
     pdf.write(site, tmp_path / "book.pdf", chromium_path, chosen)
 
     book = PdfReader(tmp_path / "book.pdf")
-    assert [item.title for item in book.outline] == ["Explorer", "Notation", "How to cite"]
+    titles = "|".join(item.title for item in book.outline)
+    assert re.fullmatch(r"\d+\. Explorer\|Notation\|How to cite", titles)
     for item in book.outline:
         index = book.get_destination_page_number(item)
         entry = rf"{item.title}\s*{book.page_labels[index]}\b"
         assert re.search(entry, book.pages[0].extract_text())
         assert re.search(entry, book.pages[index].extract_text())
-    assert "on average" in book.pages[1].extract_text()
+    assert "corrected 0.8" in book.pages[1].extract_text()
     links = [link.get_object() for page in book.pages for link in page.get("/Annots", [])]
     assert sum("/Dest" in link for link in links) >= len(chosen)
     assert not any("127.0.0.1" in link["/A"].get("/URI", "") for link in links if "/A" in link)

@@ -45,13 +45,14 @@ def defined_names(statement):
 
 
 def groundwork(cells, wanted):
-    """The imports, and the statements that the wanted names depend on.
+    """The imports and warning filters, and the statements that the wanted names depend on.
 
     Leaving out the rest spares most of a chapter's simulations and all of its figures.
     """
     kept = []
     for statement in reversed(ast.parse("\n".join(cells)).body):
-        if isinstance(statement, ast.Import | ast.ImportFrom) or defined_names(statement) & wanted:
+        setup = ast.unparse(statement).startswith(("import ", "from ", "warnings.simplefilter"))
+        if setup or defined_names(statement) & wanted:
             kept.append(statement)
             wanted = wanted | free_names(statement)
     return compile(ast.Module(kept[::-1], type_ignores=[]), "<chapter>", "exec")

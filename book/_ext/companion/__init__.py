@@ -2,7 +2,17 @@
 
 from sphinx.application import Sphinx
 
-PARTS = ("api", "citation", "downloads", "explorer", "launch", "provenance", "scripts", "tables")
+PARTS = (
+    "api",
+    "citation",
+    "downloads",
+    "explorer",
+    "launch",
+    "numbering",
+    "provenance",
+    "scripts",
+    "tables",
+)
 
 
 def setup(app: Sphinx) -> None:

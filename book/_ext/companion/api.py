@@ -15,6 +15,7 @@ from sphinx.util.docutils import SphinxDirective
 from sphinx.util.nodes import make_refnode
 
 import rlm
+from rlm.report.summary import Summary
 
 
 class PublicApi(SphinxDirective):
@@ -39,7 +40,9 @@ class PublicApi(SphinxDirective):
         for name, member in members.items():
             if inspect.isclass(member):
                 lines += ["", f".. autoclass:: {namespace}.{name}", "   :members:"]
-                if member.__base__ not in (object, abc.ABC, tuple):
+                if member.__base__ is Summary:  # It has no entry of its own.
+                    lines.append("   :inherited-members:")
+                elif member.__base__ not in (object, abc.ABC, tuple):
                     lines.append("   :show-inheritance:")
             else:
                 lines += ["", f".. autofunction:: {namespace}.{name}"]

@@ -1,8 +1,8 @@
 """Binder and Colab buttons, when ``RLM_REPOSITORY`` gives the address of the repository.
 
 Binder builds ``environment.yml`` from the commit. Colab builds nothing and opens notebooks only
-from GitHub, so the site holds copies that start with an install cell, and the button opens the
-copy on the branch to which the site is published.
+from GitHub, so the build writes copies that start with an install cell. The workflow pushes them
+to a branch of their own, where the button opens them.
 """
 
 import json
@@ -17,7 +17,7 @@ from sphinx.errors import ConfigError
 
 from companion.provenance import commit
 
-SITE_BRANCH = "gh-pages"
+COLAB_BRANCH = "colab"
 DATA_PACKAGES = ("arch", "vega-datasets")
 
 
@@ -67,7 +67,7 @@ def _add_buttons(app: Sphinx, page: str, template: str, context: dict[str, Any],
     copy.write_text(json.dumps(runnable, indent=1), encoding="utf-8")
 
     binder = f"https://mybinder.org/v2/gh/{name}/{revision}?urlpath=lab/tree/{source}"
-    colab = f"https://colab.research.google.com/github/{name}/blob/{SITE_BRANCH}/colab/{source}"
+    colab = f"https://colab.research.google.com/github/{name}/blob/{COLAB_BRANCH}/{source}"
     links = [
         {
             "type": "link",
