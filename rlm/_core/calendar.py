@@ -386,9 +386,9 @@ def _labels(times: pd.Index, places: _Integers, wanted: _Integers, size: float) 
         return times
     if size < 0:
         stamps = times.to_numpy().astype("M8[us]")
-        months = stamps[0].astype("M8[M]") + wanted * round(-size)
+        months = stamps[0].astype("M8[M]") + (wanted * round(-size)).astype("m8[M]")
         offsets = stamps - stamps.astype("M8[M]")
-        last = (months + 1).astype("M8[us]") - np.timedelta64(1, "D")
+        last = (months + np.timedelta64(1, "M")).astype("M8[us]") - np.timedelta64(1, "D")
         made = np.minimum(months + offsets.max(), last)
         made[places] = stamps
         return pd.DatetimeIndex(made).astype(times.dtype)

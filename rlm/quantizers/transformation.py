@@ -75,7 +75,7 @@ class Transformation(Quantizer):
 def _lobatto(count: int) -> tuple[Floats, Floats]:
     """Return the rule with a node at each end, or rather a hair inside, clear of a named jump."""
     legendre = np.polynomial.Legendre.basis(count - 1)
-    nodes = np.concatenate([[-1 + 1e-13], legendre.deriv().roots(), [1 - 1e-13]])
+    nodes = np.concatenate([[-1 + 1e-13], legendre.deriv().roots().real, [1 - 1e-13]])
     ends_exact = np.concatenate([[1], legendre(nodes[1:-1]), [1]])
     return nodes, 2 / (count * (count - 1) * ends_exact**2)
 

@@ -118,5 +118,5 @@ def days(parts: NDArray[Any]) -> NDArray[np.datetime64]:
         years = np.unwrap(year[short], period=100)
         year[short] = years + (datetime.date.today().year + 1 - years.max()) // 100 * 100
     months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
-    dates = months.astype("M8[D]") + (day - 1)
-    return np.where(valid & (dates.astype("M8[M]") == months), dates, np.datetime64("NaT"))
+    dates = months.astype("M8[D]") + (day - 1).astype("m8[D]")
+    return np.where(valid & (dates.astype("M8[M]") == months), dates, np.datetime64("NaT", "D"))

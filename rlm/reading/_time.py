@@ -329,7 +329,7 @@ def _years(numbers: Floats, step: float) -> pd.Index:
     year, share = (numbers // 1 - 1970).astype("M8[Y]"), numbers % 1
     if np.isin(np.round(share * 100, 4), range(1, 13)).all() and 0.009 < step < 0.011:
         return pd.DatetimeIndex(year + np.rint(share * 100 - 1).astype("m8[M]"))  # 1950.12
-    length = ((year + 1).astype("M8[D]") - year).astype(float)
+    length = ((year + np.timedelta64(1, "Y")).astype("M8[D]") - year).astype(float)
     for unit, count in (("m8[M]", 12), ("m8[D]", length)):
         # The fraction may stand for the start of the month or the day, or for its middle.
         dates = year + np.floor(share * count + 0.25).astype(unit)
