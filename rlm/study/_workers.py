@@ -3,6 +3,7 @@
 import copy
 import pickle
 import time
+import traceback
 import uuid
 from collections.abc import Generator
 from functools import partial
@@ -36,6 +37,8 @@ def results(design: Design, replicates: int, n_jobs: int | None) -> _Results:
             yield from _on_dask(backend, design, tasks)
         elif workers == 1:
             yield from (run(design, task) for task in tasks)
+        elif not backend.supports_return_generator:
+            yield from _on_pool(workers, design, tasks)
         else:
             yield from _on_joblib(backend, n_jobs, design, tasks)
     except Exception as error:
@@ -74,17 +77,34 @@ def _run_in_pool(design: Design, task: range) -> Any:
     """Run a task for multiprocessing, whose pickle cannot send back a class defined in a script."""
     from joblib import wrap_non_picklable_objects
 
-    result = _run_elsewhere(design, task, lambda error: pickle.loads(pickle.dumps(error)))
+    try:
+        result = _run_elsewhere(design, task, lambda error: pickle.loads(pickle.dumps(error)))
+    except Exception as error:
+        error.add_note("In the worker:\n" + "".join(traceback.format_tb(error.__traceback__)))
+        return error
     return wrap_non_picklable_objects(result, keep_wrapper=False)
 
 
-def _on_joblib(backend: Any, n_jobs: int, design: Design, tasks: list[range]) -> _Results:
-    from joblib import Parallel, delayed, wrap_non_picklable_objects
+def _on_pool(workers: int, design: Design, tasks: list[range]) -> _Results:
+    """Use multiprocessing, two tasks a worker at a time, and raise an error only between those.
 
-    if not backend.supports_return_generator:  # multiprocessing, which cannot pickle a lambda
-        work = wrap_non_picklable_objects(partial(_run_in_pool, design))
-        yield from Parallel(n_jobs, batch_size=1)((work, (task,), {}) for task in tasks)
-        return
+    An error raised in a task has joblib kill the other workers. One that was sending its result
+    then holds the queue's lock for ever, and the study hangs.
+    """
+    from joblib import Parallel, wrap_non_picklable_objects
+
+    work = wrap_non_picklable_objects(partial(_run_in_pool, design))  # It may hold a lambda.
+    with Parallel(workers, batch_size=1) as parallel:
+        for start in range(0, len(tasks), 2 * workers):
+            for result in parallel((work, (t,), {}) for t in tasks[start : start + 2 * workers]):
+                if isinstance(result, Exception):
+                    raise result
+                yield result
+
+
+def _on_joblib(backend: Any, n_jobs: int, design: Design, tasks: list[range]) -> _Results:
+    from joblib import Parallel, delayed
+
     work = partial(run if getattr(backend, "uses_threads", False) else _run_elsewhere, design)
     stream = Parallel(n_jobs, batch_size=1, return_as="generator")(map(delayed(work), tasks))
     try:

@@ -15,6 +15,7 @@ import psutil
 import pytest
 
 import rlm
+from rlm.study._replicates import batch_rows
 
 PROGRAM = """
 import rlm
@@ -118,6 +119,29 @@ def test_an_error_whose_class_takes_two_arguments_reaches_the_caller(backend):
         joblib.parallel_config(backend=backend),
     ):
         small_study(estimators=strict, n_jobs=2)
+
+
+@forks
+def test_an_error_ends_a_study_on_multiprocessing_early_and_kills_no_busy_worker(tmp_path):
+    """A worker that is killed while it sends its result leaves the pool locked for ever."""
+
+    def first_fails(x):
+        try:
+            (tmp_path / "first").mkdir()
+        except FileExistsError:
+            mark = tmp_path / f"{x[0, 0]}.busy"
+            mark.touch()
+            time.sleep(0.05)
+            mark.rename(mark.with_suffix(".done"))
+            return x[:, 0]
+        wait_until(lambda: len([*tmp_path.iterdir()]) > 1)
+        raise KeyError("the first")
+
+    with pytest.raises(KeyError) as caught, joblib.parallel_config(backend="multiprocessing"):
+        small_study(estimators=first_fails, n_jobs=2, replicates=10_000)
+    assert not [*tmp_path.glob("*.busy")]
+    assert 0 < len([*tmp_path.glob("*.done")]) < 10_000 / batch_rows(32) / 2
+    assert "in first_fails" in caught.value.__notes__[-1]
 
 
 @pytest.mark.parametrize("backend", ["loky", "threading"])
