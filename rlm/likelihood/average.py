@@ -34,12 +34,12 @@ class Candidate:
     converged: bool
     point: Point
     """The maximum, less its bias."""
-    noise: float
-    """The share that the simulations add to the variance."""
+    inflation: float
+    """The factor by which taking off the bias raises the variance."""
 
     @cached_property
     def covariance(self) -> Floats:
-        return self.top.covariance * (1 + self.noise)
+        return self.top.covariance * self.inflation
 
     @property
     def error(self) -> float:
@@ -124,10 +124,10 @@ def fit_record(
     with tqdm(total=steps, desc="removing bias", delay=2, leave=False, disable=quiet) as bar:
         for (climb, weight), count in zip(kept, counts, strict=True):
             top = climb.top
-            point, noise = top.point, 0.0
+            point, factor = top.point, 1.0
             if rng and count:
-                point, noise = debias.unbiased(top, count, rng, bar.update)
-            candidates.append(Candidate(top, float(weight / total), climb.converged, point, noise))
+                point, factor = debias.unbiased(top, count, rng, bar.update)
+            candidates.append(Candidate(top, float(weight / total), climb.converged, point, factor))
     return Average(tuple(candidates))
 
 

@@ -20,6 +20,7 @@ ROUNDS = 2
 """At most. The second is for a bias so large that it differs at the corrected point."""
 
 _SIZE = 0.03  # The bias in H is of the order of this times haze / (1 - haze).
+_LEAST_FOLLOWED = 0.5
 
 
 def unbiased(
@@ -27,7 +28,7 @@ def unbiased(
 ) -> tuple[Point, float]:
     """Return the process behind the maximum `top`, from `count` simulated records a round.
 
-    The second result is the share by which their own noise raises its variance.
+    The second result is the factor by which this correction raises its variance.
     """
     # A bias that is slight beside the noise of the simulations is taken off only in part.
     expected = _SIZE * top.haze / (1.001 - top.haze)
@@ -38,6 +39,7 @@ def unbiased(
     cells = point.record.cells
     ties = zlib.crc32(np.packbits((cells[:, 1:] == cells[:, :-1]).all(axis=0)).tobytes())
     seeds = np.random.SeedSequence([ties, int(rng.integers(2**63))]).spawn(count)
+    errors = []
     for _ in range(ROUNDS):
         gradient, information = np.zeros_like(top.gradient), np.zeros_like(top.information)
         for each in evaluate((point, data) for data in _records(truth, top, seeds)):
@@ -49,9 +51,13 @@ def unbiased(
         error = np.linalg.solve(information + 10 * np.eye(len(gradient)), gradient)
         error = trust * error + (1 - trust) * (truth.parameters - point.parameters)
         truth = truth.moved(-error / max(1.0, float(np.abs(error[:-1]).max()) / 0.2))
+        errors.append(error[0])
         if error[0] ** 2 < top.covariance[0, 0]:
             break
-    return truth, trust**2 / count
+    # If the bias grows with H, the maximum follows only a share of a change in the truth, and to
+    # undo that magnifies its noise. The second round shows the share, roughly: hence the limits.
+    followed = np.clip(1 - errors[1] / errors[0], _LEAST_FOLLOWED, 1) if errors[1:] else 1
+    return truth, float((1 + trust**2 / count) / followed**2)
 
 
 def _records(
