@@ -107,7 +107,9 @@ def _slope(fields: dict[str, Any], kind: str, given: Given) -> str:
     unit, steps = time_unit(given.per_year, len(given.values))
     centre, low, high = (steps * fields[kind + end] for end in ("", "_low", "_high"))
     size = max(abs(low), abs(high))
-    width = max(steps * (fields["slope_high"] - fields["slope_low"]), 1e-6 * size, 1e-300)
+    # Both rows have the fit's digits, unless those would hide a far narrower interval.
+    width = min(steps * (fields["slope_high"] - fields["slope_low"]), 10 * (high - low))
+    width = max(width, 1e-6 * size, 1e-300)
     places = max(1 - math.floor(math.log10(width / 2)), 0)
     form = f"+,.{places}f" if places <= 6 and size < 1e9 else "+.2e"
     return f"{centre:{form}}{' in log' * fields['log']} per {unit} ({low:{form}} to {high:{form}})"

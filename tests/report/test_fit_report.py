@@ -264,3 +264,14 @@ def test_a_year_that_is_too_long_to_fit_is_named(days, warned):
     found = fit(pd.Series(x, pd.date_range("2001-01-01", periods=days)), order=(0, 0))
     assert any("less than two years" in each for each in found.warnings) == warned
     assert bool(found.season) != warned
+
+
+def test_a_narrow_interval_for_the_slope_is_printed_with_enough_digits():
+    """For levels, that of least squares is far narrower than the fit's."""
+    found = fit(memory(hurst=0.8).cumsum() / 1000, integrated=True, season=None)
+    ((low, high),) = re.findall(r"least squares  .*\((\S+) to (\S+)\)", str(found))
+    fields = found.to_dict()
+    width = 1000 * (fields["least_squares_high"] - fields["least_squares_low"])
+    assert "per 1,000 steps" in str(found)
+    assert 10.0 ** -len(low.partition(".")[2]) < width / 2
+    assert low != high
