@@ -101,11 +101,11 @@ def table(
         columns[_HEADINGS[name], "paper"] = cells[f"published_{name}"].round(digits)
         if name == "mean":
             columns["mean", "z"] = cells["z"].round(1) + 0.0  # no minus sign on a zero
-    whittle = TABLES[number].estimator == "lw"
+    parameter, prefix = ("m", "n^") if TABLES[number].estimator == "lw" else ("q", "")
     levels = {
         "n": cells["n"].tolist(),
         "series": [s.replace("chi", "χ") for s in map(label, cells["observation"], cells["chi"])],
-        "m" if whittle else "q": [f"{'n^' * whittle}{value:g}" for value in cells["setting"]],
+        parameter: [f"{prefix}{value:g}" for value in cells["setting"]],
     }
     if n is not None:
         del levels["n"]

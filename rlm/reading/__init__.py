@@ -113,8 +113,18 @@ def read_series(
     >>> series.tolist(), f"{series.index[3]:%B %Y}"
     ([41.0, 57.0, 38.0, nan, 62.0], 'February 1970')
     """
-    form = decimal, separator, encoding, sheet
-    options = Options(missing, longest_run, *form, keep_gaps, dates, along_rows, skip)
+    options = Options(
+        missing=missing,
+        longest_run=longest_run,
+        decimal=decimal,
+        separator=separator,
+        encoding=encoding,
+        sheet=sheet,
+        keep_gaps=keep_gaps,
+        dates=dates,
+        along_rows=along_rows,
+        skip=skip,
+    )
     (record,) = read_records(path, column, options)
     for note in record.notes:
         warn(note, ReadingWarning)

@@ -78,14 +78,11 @@ def series_columns(table: Table, time: list[int], every: bool) -> list[int]:
     for beside in (time, axes, {j for j in edges(table) if _is_part(table, j)}, constant):
         found = [j for j in found if j not in beside] or found
     if len(found) > 1 and not every:
-        wrapped = f", or read one series along the rows with {option('along_rows', True)}"
-        wrapped *= len(found) > 11 or all(
-            "".join(table.names[j][:1] or "1")[-1].isdigit() for j in found
-        )
-        raise ValueError(
-            f"several columns could be the series: {listed([*map(table.label, found)])}; choose "
-            f"one with {option('column')}{wrapped}"
-        )
+        labels, advice = listed([*map(table.label, found)]), f"choose one with {option('column')}"
+        names = [table.names[j][0] for j in found if table.names[j]]
+        if len(found) > 11 or all(name[-1].isdigit() for name in names):
+            advice += f", or read one series along the rows with {option('along_rows', True)}"
+        raise ValueError(f"several columns could be the series: {labels}; {advice}")
     cells = table.head[found[0]][:200]
     if len(table.head) > 1 and len(cells) > 16 and counts_rows(cells) and found[0] in axes:
         raise ValueError(

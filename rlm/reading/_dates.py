@@ -104,7 +104,7 @@ def _counted(year: int, count: int, unit: str) -> tuple[int, int, int]:
         if unit == "w":
             return datetime.date.fromisocalendar(year, count, 1).timetuple()[:3]
         date = datetime.date(year, 1, 1) + datetime.timedelta(count - 1)
-        return (year, date.month * (date.year == year), date.day)
+        return (year, date.month if date.year == year else 0, date.day)
     except (ValueError, OverflowError):
         return (year, 0, 0)
 

@@ -64,17 +64,18 @@ def arrange(
             rows[line.slots], breaks = placed, breaks if unit == "event" else breaks[:0]
         else:
             series = pd.Series(values[order], copy=False)
-            notes += [f"{line.clash}; all are kept"] * bool(line.clash)
+            if line.clash:
+                notes.append(f"{line.clash}; all are kept")
 
     values = np.asarray(series, dtype=np.float64)
     part = _unbroken(values, rows, breaks, options, notes, padded or not keep)
     if len(inside := breaks[(breaks > part.start) & (breaks < part.stop)]):
+        first = f"row {rows[inside[0]]}{gap if inside[0] == breaks[0] else ''}"
+        more = f" and in {counted(len(inside) - 1, 'more place')}" if len(inside) > 1 else ""
+        advice = _RUN if keep else f"{_RUN}, or {_KEEP}"
         notes.append(
-            f"the dates or row numbers skip or turn back at row {rows[inside[0]]}"
-            + gap * bool(inside[0] == breaks[0])
-            + f" and in {counted(len(inside) - 1, 'more place')}" * (len(inside) > 1)
-            + f", and the values are read as if evenly spaced; if rows are absent, {_RUN}"
-            + f", or {_KEEP}" * (not keep)
+            f"the dates or row numbers skip or turn back at {first}{more}, and the values are "
+            f"read as if evenly spaced; if rows are absent, {advice}"
         )
     _point_out_codes(values[part], rows[part], notes)
     return series.iloc[part] if keep else series.iloc[part].reset_index(drop=True)

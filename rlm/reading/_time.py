@@ -213,7 +213,7 @@ def _with_parts(clock: Clock, last: str, others: list[int], clocks: list[int]) -
             continue
         clock.columns.append(j)
         template, last = template + form, role
-    clock.template = template + ":00" * (last == "hour")
+    clock.template = template + ":00" if last == "hour" else template
     return clock
 
 

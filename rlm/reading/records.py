@@ -144,8 +144,8 @@ def _empty_rows(table: Table, rows: np.ndarray, as_gaps: bool) -> list[int]:
     if not inside or double_spaced:
         return []
     fate = "read as missing" if as_gaps else "skipped"
-    advice = "; if an empty row stands for a missing value, write NA in it" * (not as_gaps)
+    advice = "" if as_gaps else "; if an empty row stands for a missing value, write NA in it"
     table.notes.append(
         f"{counted(len(inside), 'empty row')} {fate} (the first is row {inside[0]}){advice}"
     )
-    return inside * as_gaps
+    return inside if as_gaps else []

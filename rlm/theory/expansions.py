@@ -7,6 +7,7 @@ autocovariance, or the first power of the correlation in the remainder.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,8 +75,8 @@ class _Power(NamedTuple):
 
     @property
     def source(self) -> str:
-        latent = ["the second power of the latent autocovariance"] * self.from_latent
-        return " and ".join(latent + ["the tail of the remainder"] * self.from_remainder)
+        origins = "the second power of the latent autocovariance", "the tail of the remainder"
+        return " and ".join(compress(origins, (self.from_latent, self.from_remainder)))
 
 
 def tail_expansion(process: Process) -> tuple[Floats, Floats]:

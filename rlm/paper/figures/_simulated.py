@@ -66,7 +66,7 @@ def figure2(
             "second order": (lags, leading + theory.hosking_bias(process, n)),
         }
 
-    content = _simulate(curves, seed, rng, quantizer, hursts, lengths, replicates)
+    content = _simulate(curves, quantizer, hursts, lengths, replicates, seed=seed, rng=rng)
     # Sample values near zero would otherwise stretch the logarithmic axis without limit.
     exact = [y for c in content.values() for (_, kind), (_, y) in c.items() if kind == "exact"]
     return _draw(
@@ -118,7 +118,7 @@ def figure3(
             "leading term": (grid, theory.leading_spectral_density(process, grid)),
         }
 
-    content = _simulate(curves, seed, rng, quantizer, hursts, lengths, replicates)
+    content = _simulate(curves, quantizer, hursts, lengths, replicates, seed=seed, rng=rng)
     return _draw(
         content,
         len(hursts),
@@ -170,19 +170,20 @@ def figure4(
             "leading term": (sizes, np.sqrt(leading) / unit),
         }
 
-    content = _simulate(curves, seed, rng, quantizer, hursts, lengths, replicates)
+    content = _simulate(curves, quantizer, hursts, lengths, replicates, seed=seed, rng=rng)
     ylabel, sharey = ("$F(m) / m^H$", "col") if scaled else ("fluctuation $F(m)$", "row")
     return _draw(content, len(hursts), xlabel="box size $m$", ylabel=ylabel, sharey=sharey)
 
 
 def _simulate(
     curves: Callable[[Process, Floats], _Curves],
-    seed: int,
-    rng: Seed,
     quantizer: float | Quantizer,
     hursts: Sequence[float],
     lengths: Sequence[int],
     replicates: int,
+    *,
+    seed: int,
+    rng: Seed,
 ) -> dict[str, _Curves]:
     """The curves of each panel, for a latent series and for the same series discretized."""
     if len(hursts) == 0 or len(lengths) == 0 or min(lengths) < _SHORTEST:

@@ -113,7 +113,7 @@ class Check:
     def summary(self) -> str:
         """The verdict, and whether there is a misprint."""
         misprinted = any(each.misprint and not each.holds for each in self.comparisons)
-        return self.verdict + ", with a misprint" * misprinted
+        return f"{self.verdict}, with a misprint" if misprinted else self.verdict
 
     @property
     def _shown(self) -> str:
@@ -137,11 +137,11 @@ class Check:
 
     @property
     def _count(self) -> str:
-        return f"{len(self.comparisons)} comparison{'s' * (len(self.comparisons) != 1)}"
+        return f"{len(self.comparisons)} comparison{'' if len(self.comparisons) == 1 else 's'}"
 
     def _lines(self) -> Iterator[tuple[str, str, str]]:
         for comparison in self.comparisons:
-            quantity = "As printed: " * comparison.literal + comparison.quantity
+            quantity = ("As printed: " if comparison.literal else "") + comparison.quantity
             yield "✓" if comparison.holds else "✗", quantity, str(comparison)
 
 

@@ -30,7 +30,7 @@ def _second_term(process: Process, name: str, third: float) -> Evidence:
         return np.asarray(relative_excess(process, sizes) * leading / term(sizes))
 
     small = 1 / np.log(_SIZES) if term.logarithmic else _SIZES**-third
-    order = f"exponent {term.order:.3g}" + " with a logarithm" * term.logarithmic
+    order = f"exponent {term.order:.3g}" + (" with a logarithm" if term.logarithmic else "")
     quantity = f"limit of (exact − leading)/second term, {name}, {order}"
     yield equal(quantity, limit(ratio, _SIZES, small), 1, 0.01)
 

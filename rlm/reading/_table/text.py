@@ -58,7 +58,7 @@ def text_table(stream: IO[str], options: Options, several: bool, stack: ExitStac
         separator, lines[0] = separator or declared[1], ""
     filled = [line for line in lines if line.strip() and not is_comment(line)]
     if not filled:
-        raise ValueError("the file is empty" + f" below row {skip}" * bool(skip))
+        raise ValueError(f"the file is empty below row {skip}" if skip else "the file is empty")
     if len(filled) == 1:
         _go_to(stream, skip + lines.index(filled[0]))
         if column := _row_as_column(stream, filled[0][:_BLOCK], separator, stack):
@@ -66,7 +66,8 @@ def text_table(stream: IO[str], options: Options, several: bool, stack: ExitStac
 
     longest = max(lines, key=len)
     _check_length(longest, LONGEST_LINE, "line")
-    check_size(columns=max(map(longest.count, separator or ",;|\t")) * (separator != SPACES))
+    if separator != SPACES:
+        check_size(columns=max(map(longest.count, separator or ",;|\t")))
     separator = separator or find_separator(filled, options.decimal, several)
     layout = find_layout(lines, separator, skip)
     table = Table(layout.names, layout.head, (), separator, layout.notes)
@@ -107,10 +108,10 @@ def _row_as_column(
     while not last:
         more = stream.readline(_BLOCK)
         last, text = len(more) < _BLOCK or more.endswith("\n"), rest + _clean(more)
-        cut = len(text) if last else text.rfind(mark + '"' * (mark + '"' in text))
+        cut = len(text) if last else text.rfind(mark + '"' if mark + '"' in text else mark)
         text, rest = text[: max(cut, 0)], text[cut + 1 :]
         _check_length(rest, LONGEST_FIELD, "field")
-        text = text.strip("[] \n").removesuffix(mark * last)
+        text = text.strip("[] \n").removesuffix(mark if last else "")
         cells = [cell.strip() or "NA" for cell in fields(text, mark)] if text else []
         check_size(count := count + len(cells))
         column.write("\n".join([*cells, ""]))
@@ -137,7 +138,8 @@ def _rows(
     width, separator, hidden = len(table.names), table.separator or NONE, []
     while text := stream.read(_BLOCK):
         text += stream.readline(LONGEST_LINE + 1)
-        for _ in range(_MOST_LINES_IN_A_CELL * (text.count('"') % 2 and len(text) < 2 * _BLOCK)):
+        open_quote = text.count('"') % 2 and len(text) < 2 * _BLOCK
+        for _ in range(_MOST_LINES_IN_A_CELL if open_quote else 0):
             text += (line := stream.readline(LONGEST_LINE + 1))
             if '"' in line or len(line) > _BLOCK:
                 break
@@ -191,7 +193,7 @@ def _plain(lines: list[str], separator: str, width: int) -> NDArray[np.object_]:
     if separator == SPACES:
         text = spaced(text)
         widths = {*map(len, map(str.split, text[1:-1].split("\n")))}
-        cells = text.split() * text.isascii()
+        cells = text.split() if text.isascii() else []
     else:
         widths = {count + 1 for count in {*map(str.count, lines, repeat(separator))}}
         cells = text[1:-1].replace("\n", separator).split(separator)
@@ -249,11 +251,11 @@ def _chunk(numbers: list[int], rows: _Rows, table: Table) -> Chunk:
     even = {*map(len, rows)} == {width}
     for number, row in zip(numbers, () if even else rows, strict=False):
         if len(row) > width and row[width].strip()[:1] not in "#":
+            hint = f"; if it is a title, give {option('skip', number)}" if number < 20 else ""
             raise ValueError(
-                f"row {number} has more than the {counted(width, 'field')} of the table; put "
-                f"quotes round cells that contain the separator, or give {option('separator')}"
-                + f"; if it is a title, give {option('skip', number)}"
-                * (number < 20)
+                f"row {number} has more than the {counted(width, 'field')} of the table; "
+                "put quotes round cells that contain the separator, "
+                f"or give {option('separator')}{hint}"
             )
     return Chunk(
         np.array(numbers, np.int32),

@@ -57,8 +57,8 @@ def workbook_table(
             refusal = refusal or error
     others = [quoted(title) for title in titles if wanted is None and title not in sheets]
     if not tables:
-        hint = f"; for the hidden {listed(others)}, give {option('sheet')}"
-        raise ValueError(f"{refusal}{hint * bool(others)}")
+        hint = f"; for the hidden {listed(others)}, give {option('sheet')}" if others else ""
+        raise ValueError(f"{refusal}{hint}")
     # A cover sheet has a few numbers too, but not enough for a series.
     usable = [t for t, table in tables.items() if len(table.head[0]) >= 16 or len(table.head) > 12]
     title, *rest = usable or tables
@@ -76,8 +76,9 @@ def _as_text(rows: Iterable[Iterable[Any]], mark: str) -> IO[str]:
     def spell(cell: Any) -> str:
         text = " ".join(str(cell).split())
         if isinstance(cell, float):
-            three = text[-4:-3] == "." and "e" not in text
-            return (text + "0" * three).removesuffix(".0").replace(".", mark)
+            if text[-4:-3] == "." and "e" not in text:
+                text += "0"  # Three decimals could pass for a group of thousands.
+            return text.removesuffix(".0").replace(".", mark)
         return '"' + text.replace('"', '""') + '"' if '"' in text else text
 
     found = [{j: t for j, c in enumerate(row) if c is not None and (t := spell(c))} for row in rows]

@@ -105,8 +105,9 @@ def by_date(table: Table, calendar: Calendar) -> Table:
     order = np.lexsort((day, month, ~early, np.cumsum(np.diff(year, prepend=0) != 0)))
     order = order[~np.isnat(dates[order])]
     what = "months" if size == 1 else "days, less those that no calendar has"
+    if turned:
+        what += ", those before January in the year before"
     first, last = (table.label(end(spread)) for end in (min, max))
-    what += ", those before January in the year before" * bool(turned)
     table.notes.append(
         f"columns {first} to {last} are read as one series of {what}; "
         f"for one column alone, give {option('column')}"
