@@ -16,7 +16,7 @@ KEYS = ["table", "estimator", "hurst", "n", "observation", "chi", "setting"]
 STATISTICS = ("mean", "se", "q025", "q500", "q975")
 
 
-class Table(NamedTuple):
+class TableSettings(NamedTuple):
     """What one of the paper's tables holds."""
 
     estimator: str
@@ -25,10 +25,10 @@ class Table(NamedTuple):
 
 
 TABLES = {
-    1: Table("lw", 0, (0.5, 0.6, 0.7, 0.8)),
-    2: Table("lw", 1, (0.5, 0.6, 0.7, 0.8)),
-    3: Table("dfa", 0, (0.25, 0.5, 0.75, 1.0)),
-    4: Table("dfa", 1, (0.25, 0.5, 0.75, 1.0)),
+    1: TableSettings("lw", 0, (0.5, 0.6, 0.7, 0.8)),
+    2: TableSettings("lw", 1, (0.5, 0.6, 0.7, 0.8)),
+    3: TableSettings("dfa", 0, (0.25, 0.5, 0.75, 1.0)),
+    4: TableSettings("dfa", 1, (0.25, 0.5, 0.75, 1.0)),
 }
 
 

@@ -21,7 +21,7 @@ _UNIT = re.compile(
 )
 
 
-class Layout(NamedTuple):
+class TextLayout(NamedTuple):
     """The shape of the table in a text file."""
 
     start: int  # lines above the first row of data
@@ -37,7 +37,7 @@ class _Row(NamedTuple):
     comment: bool
 
 
-def find_layout(lines: list[str], separator: str, skipped: int) -> Layout:
+def find_layout(lines: list[str], separator: str, skipped: int) -> TextLayout:
     """Tell the preamble, the header and the data apart in the first lines of a file."""
     everything = [
         _row(number, line, separator) for number, line in enumerate(lines) if line.strip()
@@ -80,7 +80,7 @@ def find_layout(lines: list[str], separator: str, skipped: int) -> Layout:
     while width == 1 and first and lines[start - 1][:2] == "##" and not lines[start - 1].strip("#"):
         start -= 1
     head = _columns(body[: head_rows(len(names))], len(names))
-    return Layout(start, names, head, kinds, notes)
+    return TextLayout(start, names, head, kinds, notes)
 
 
 def is_row(cells: list[str], kinds: list[str]) -> bool:

@@ -26,7 +26,7 @@ from rlm.reading._base import (
     quoted,
 )
 from rlm.reading._cells import is_data, kind, word
-from rlm.reading._table.layout import Layout, find_layout, is_comment, is_row
+from rlm.reading._table.layout import TextLayout, find_layout, is_comment, is_row
 from rlm.reading._table.separator import NONE, SPACES, fields, find_separator, spaced
 
 _BLOCK = 2**20
@@ -132,7 +132,7 @@ def _ends(line: str) -> list[int]:
 
 
 def _rows(
-    stream: IO[str], table: Table, layout: Layout, above: int, ends: dict[int, int]
+    stream: IO[str], table: Table, layout: TextLayout, above: int, ends: dict[int, int]
 ) -> Iterator[Chunk | tuple[list[int], _Rows]]:
     """The rows, a block at a time, less comments and empty rows. A Chunk holds no footer."""
     width, separator, hidden = len(table.names), table.separator or NONE, []
@@ -218,7 +218,7 @@ def _quoted(
 
 
 def _chunks(
-    blocks: Iterator[Chunk | tuple[list[int], _Rows]], table: Table, layout: Layout
+    blocks: Iterator[Chunk | tuple[list[int], _Rows]], table: Table, layout: TextLayout
 ) -> Iterator[Chunk]:
     """The rows without their footer, which shows only when no more rows follow."""
     numbers: list[int] = []
