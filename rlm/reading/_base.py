@@ -118,10 +118,10 @@ def check_size(rows: int = 0, columns: int = 0) -> None:
             )
 
 
-def quoted(text: object, limit: int = 40) -> str:
+def quoted(text: object) -> str:
     """Text from a file, made short and safe to print on one line."""
     text = str(text)
-    return repr(text if len(text) <= limit else text[: limit - 3] + "...")
+    return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
 def listed(items: Sequence[str], limit: int = 45) -> str:
@@ -133,6 +133,11 @@ def listed(items: Sequence[str], limit: int = 45) -> str:
 def counted(count: int, noun: str) -> str:
     """A number and its noun."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def tally(rows: Any, fate: str, noun: str = "row") -> str:
+    """A note of how many rows met this fate, and of which was the first."""
+    return f"{counted(len({*rows}), noun)} {fate} (the first is row {rows[0]})"
 
 
 def option(name: str, value: object = None) -> str:

@@ -4,8 +4,8 @@ import functools
 import math
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Callable, Iterable
+from statistics import mode
 
 from rlm.reading._dates import stamp
 
@@ -83,11 +83,8 @@ def kind(cell: str) -> str:
 
 def column_kind(cells: Iterable[str]) -> str:
     """The commonest kind among the cells that are not missing."""
-    counts: Counter[str] = Counter()
-    for cell, count in Counter(cells).items():
-        counts[kind(cell)] += count
-    del counts["missing"]
-    return counts.most_common(1)[0][0] if counts else "missing"
+    kinds = [name for name in map(kind, cells) if name != "missing"]
+    return mode(kinds) if kinds else "missing"
 
 
 def is_data(name: str) -> bool:

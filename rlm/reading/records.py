@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from rlm.reading._base import Options as Options
-from rlm.reading._base import Table, check_size, counted, option
+from rlm.reading._base import Table, check_size, option, tally
 from rlm.reading._columns import named_column, point_out_interleaving, series_columns
 from rlm.reading._gaps import arrange
 from rlm.reading._table import find_table, unfold
@@ -109,10 +109,7 @@ def _records(table: Table, column: str | int | None, options: Options, every: bo
     check_size(len(rows))
     times = clock.times(options.dates, options.keep_gaps) if clock and len(rows) else None
     if slipped:
-        table.notes.append(
-            f"{counted(len({*slipped}), 'row')} with too few fields read as missing "
-            f"(the first is row {slipped[0]})"
-        )
+        table.notes.append(tally(slipped, "with too few fields read as missing"))
     empty = _empty_rows(table, rows, times is None and options.keep_gaps)
 
     records = []
@@ -145,7 +142,5 @@ def _empty_rows(table: Table, rows: np.ndarray, as_gaps: bool) -> list[int]:
         return []
     fate = "read as missing" if as_gaps else "skipped"
     advice = "" if as_gaps else "; if an empty row stands for a missing value, write NA in it"
-    table.notes.append(
-        f"{counted(len(inside), 'empty row')} {fate} (the first is row {inside[0]}){advice}"
-    )
+    table.notes.append(tally(inside, fate, "empty row") + advice)
     return inside if as_gaps else []

@@ -1,7 +1,7 @@
 """Find where the table begins in a text file, and what its columns are called."""
 
 import re
-from collections import Counter
+from statistics import mode
 from typing import NamedTuple
 
 from rlm._core.calendar import YEAR
@@ -91,7 +91,7 @@ def is_row(cells: list[str], kinds: list[str]) -> bool:
 
 def _shape(sample: list[list[str]]) -> tuple[int, list[str]]:
     """The commonest width of these rows, and the kinds of the first columns."""
-    width = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
+    width = mode(map(len, sample)) if sample else 0
     check_size(columns=width)
     return width, [column_kind(column) for column in _columns(sample, min(width, JUDGED))]
 

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections import Counter
+from statistics import mode
 
 from rlm.reading._base import option, quoted
 from rlm.reading._cells import counts_rows, is_data, kind, plain
@@ -78,7 +78,7 @@ def _score(lines: list[str], sample: list[str], separator: str) -> tuple[float, 
     kinds = [[kind(cell) for cell in row[:JUDGED]] for row in rows]
     if 2 * len(rows) <= len(sample) or 2 * sum({*row} != {"text"} for row in kinds) <= len(rows):
         return None
-    width = Counter(map(len, rows)).most_common(1)[0][0]
+    width = mode(map(len, rows))
     header = _line_above(lines, separator)
     fits = header is not None and len(split(header, separator)) == width
     cells = [name for row in kinds for name in row]

@@ -24,6 +24,7 @@ from rlm.reading._base import (
     counted,
     option,
     quoted,
+    tally,
 )
 from rlm.reading._cells import is_data, kind, word
 from rlm.reading._table.layout import TextLayout, find_layout, is_comment, is_row
@@ -179,10 +180,8 @@ def _rows(
         above += len(lines)
         yield numbers, rows
     if hidden:
-        table.notes.append(
-            f"{counted(len(hidden), 'row')} left out as comments (the first is row {hidden[0]}); "
-            "if one stands for a missing value, write NA in it"
-        )
+        note = tally(hidden, "left out as comments")
+        table.notes.append(f"{note}; if one stands for a missing value, write NA in it")
 
 
 def _plain(lines: list[str], separator: str, width: int) -> NDArray[np.object_]:

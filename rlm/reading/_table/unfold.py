@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rlm._core.calendar import YEAR
-from rlm.reading._base import ABSENT, HEAD_ROWS, Chunk, Table, as_numbers, counted, option
+from rlm.reading._base import ABSENT, HEAD_ROWS, Chunk, Table, as_numbers, option, tally
 from rlm.reading._cells import counts_rows, folded
 from rlm.reading._dates import MONTHS, days
 from rlm.reading._time import like_years
@@ -87,10 +87,7 @@ def by_date(table: Table, calendar: Calendar) -> Table:
     keys = np.column_stack([_parts(column) for column in cells.T[:size]])
     dated = ((keys >= 0) & (keys % 1 == 0)).all(axis=1)
     if not dated.all():
-        table.notes.append(
-            f"{counted(np.sum(~dated), 'row')} without a date left out "
-            f"(the first is row {rows[~dated][0]})"
-        )
+        table.notes.append(tally(rows[~dated], "without a date left out"))
     rows, cells, slipped, keys = rows[dated], cells[dated, size:], slipped[dated], keys[dated]
     # The newest year is short because it is not over. Of another, we cannot tell what is absent.
     slipped &= (keys[:, 0] < keys[:, 0].max(initial=0)) | (size > 1)
