@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from rlm.paper._settings import KEYS, STATISTICS, TABLES, check_table, label, published
+from rlm.paper._settings import DECIMALS, KEYS, STATISTICS, TABLES, check_table, label, published
 
 _HEADINGS = {"mean": "mean", "se": "s.e.", "q025": "2.5%", "q500": "50%", "q975": "97.5%"}
 
@@ -96,9 +96,8 @@ def table(
 
     columns = {}
     for name in statistics:
-        digits = 4 if name in ("mean", "se") else 3
-        columns[_HEADINGS[name], "ours"] = cells[name].round(digits)
-        columns[_HEADINGS[name], "paper"] = cells[f"published_{name}"].round(digits)
+        columns[_HEADINGS[name], "ours"] = cells[name].round(DECIMALS[name])
+        columns[_HEADINGS[name], "paper"] = cells[f"published_{name}"].round(DECIMALS[name])
         if name == "mean":
             columns["mean", "z"] = cells["z"].round(1) + 0.0  # no minus sign on a zero
     parameter, prefix = ("m", "n^") if TABLES[number].estimator == "lw" else ("q", "")

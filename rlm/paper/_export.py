@@ -14,7 +14,7 @@ from rlm._core.checks import Seed, whole_seed
 from rlm._core.files import whole_file
 from rlm._version import __version__
 from rlm.paper._comparison import cells_of
-from rlm.paper._settings import STATISTICS, TABLES, label
+from rlm.paper._settings import DECIMALS, TABLES, label
 from rlm.paper._simulation import reproduce
 
 _HEAD = r"""\begin{table}[p]
@@ -59,8 +59,7 @@ def latex(reproduced: pd.DataFrame, number: int) -> str:
         shown = rf"$\{name}$" if cell["observation"] == "round" else name
         setting = f"$n^{{{cell['setting']:g}}}$" if whittle else f"{cell['setting']:g}"
         entries = ["" if name == series else shown, setting]
-        for statistic in STATISTICS:
-            digits = 4 if statistic in ("mean", "se") else 3
+        for statistic, digits in DECIMALS.items():
             entries += [_number(cell[key], digits) for key in (statistic, f"published_{statistic}")]
         entries.insert(4, _number(cell["z"], 1))
         lines.append(" & ".join(entries) + r" \\")

@@ -13,7 +13,8 @@ LENGTHS = (2**10, 2**14)
 CHIS = (0.1, 0.25, 0.5)
 
 KEYS = ["table", "estimator", "hurst", "n", "observation", "chi", "setting"]
-STATISTICS = ("mean", "se", "q025", "q500", "q975")
+DECIMALS = {"mean": 4, "se": 4, "q025": 3, "q500": 3, "q975": 3}  # to which each is shown
+STATISTICS = tuple(DECIMALS)
 
 
 class TableSettings(NamedTuple):

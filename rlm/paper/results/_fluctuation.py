@@ -64,6 +64,14 @@ def _corollary_6() -> Evidence:
     yield literal(equal("measured exponent for that process, against 2H − 1", order, 0.5, 0.05))
 
 
+def _scaled_errors(process: Process) -> Floats:
+    """Return the leading term's error at (i, 2i) over i. The error is of order i, or i ln i."""
+    errors = theory.partial_sum_covariance(process, 512)
+    errors -= theory.leading_partial_sum_covariance(process, 512)
+    i = np.array([64, 128, 256])
+    return np.asarray(errors[i - 1, 2 * i - 1] / i)
+
+
 def _proposition_5() -> Evidence:
     seen = rounded(FGN(0.7, VARIANCE))
     summed = linalg.toeplitz(seen.autocovariance(np.arange(64))).cumsum(axis=0).cumsum(axis=1)
@@ -72,22 +80,10 @@ def _proposition_5() -> Evidence:
     ratios = theory.partial_sum_covariance(seen.latent, 64)
     ratios /= theory.leading_partial_sum_covariance(seen.latent, 64)
     yield equal("exact over leading term for fGn, worst entry", farthest(ratios), 1, 1e-9)
-    for name, process in ("rounded fGn", seen), ("β = 2H − 1", two_powers(0.7, 0.4)):
-        errors = theory.partial_sum_covariance(process, 512)
-        errors -= theory.leading_partial_sum_covariance(process, 512)
-        # At (i, 2i) the error is of order i, or of order i ln i.
-        i = np.array([64, 128, 256])
-        scaled = errors[i - 1, 2 * i - 1] / i
-        if process is seen:
-            yield equal(
-                f"factor on (exact − leading)/i as i doubles, {name}",
-                scaled[2] / scaled[1],
-                1,
-                0.01,
-            )
-        else:
-            steps = np.diff(scaled)
-            yield equal(f"ratio of two such steps in it, {name}", steps[1] / steps[0], 1, 0.03)
+    _, before, after = _scaled_errors(seen)
+    yield equal("factor on (exact − leading)/i as i doubles, rounded fGn", after / before, 1, 0.01)
+    before, after = np.diff(_scaled_errors(two_powers(0.7, 0.4)))
+    yield equal("ratio of two such steps in it, β = 2H − 1", after / before, 1, 0.03)
 
 
 def _lemma_2() -> Evidence:

@@ -59,7 +59,7 @@ def limit(ratio: Callable[[Floats], Any], points: ArrayLike, small: ArrayLike) -
     return float(np.polyfit(sizes / sizes.max(), values, len(sizes) - 1)[-1])
 
 
-def farthest(values: ArrayLike, target: float = 1.0) -> float:
-    """Return the value that is farthest from `target`, or NaN if there is one."""
+def farthest(values: ArrayLike) -> float:
+    """Return the value that is farthest from 1, or NaN if there is one."""
     array = np.ravel(values)
-    return float(array[np.abs(array - target).argmax()])
+    return float(array[np.abs(array - 1).argmax()])
