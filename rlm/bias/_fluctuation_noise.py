@@ -10,7 +10,7 @@ from scipy import fft
 
 from rlm._core.checks import Floats, Integers
 from rlm.estimators.fluctuation import squared_fluctuation
-from rlm.theory.expectations import fluctuation_weights
+from rlm.theory.expectations import fluctuation_means
 from rlm.theory.fluctuation import sum_variance
 
 _MODES = 16  # The k-th polynomial's share of the variance falls like k^(-4H-2).
@@ -18,11 +18,6 @@ _NEIGHBOURS = 3  # Boxes further apart than this are as good as independent.
 _WINDOW = 16  # Boxes enough to average over how two sizes line up.
 _REACH = 16  # Sizes further apart than this factor are as good as independent.
 _RESOLUTION = 512  # Points enough to resolve a box.
-
-
-def means(gamma: Floats, sizes: Integers, order: int) -> Floats:
-    """Return E F^2 at each size."""
-    return np.array([fluctuation_weights(m, order) @ gamma[:m] for m in sizes.tolist()])
 
 
 def relative_variances(gamma: Floats, sizes: Integers, order: int) -> Floats:
@@ -37,7 +32,7 @@ def relative_variances(gamma: Floats, sizes: Integers, order: int) -> Floats:
         responses = _toeplitz_product(coarse, modes).reshape(len(modes), near, m)
         squares = ((responses @ modes.T) ** 2).sum(axis=(0, 2))
         pairs = np.append(boxes, 2 * (boxes - np.arange(1, near)))
-        total = boxes * m * means(coarse, np.array([m]), order)[0]
+        total = boxes * m * fluctuation_means(coarse, np.array([m]), order)[0]
         variances[i] = 2 * (pairs @ squares) / total**2
     return variances
 
@@ -62,7 +57,7 @@ def relative_covariances(gamma: Floats, sizes: Integers, order: int) -> Floats:
         row = 2 * squared_fluctuation(responses, others, order).sum(axis=0) / (boxes * m)
         # The rest of the series adds independent windows like this one.
         row *= length // others * others * stride / (n // sizes[smaller] * sizes[smaller])
-        scale = means(coarse, others, order)
+        scale = fluctuation_means(coarse, others, order)
         covariances[i, smaller] = covariances[smaller, i] = row / (scale * scale[-1])
     return covariances
 

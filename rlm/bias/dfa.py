@@ -12,7 +12,7 @@ from rlm.bias import _fluctuation_noise
 from rlm.estimators import boxes
 from rlm.processes import Process
 from rlm.processes.base import check_process
-from rlm.theory.expectations import MAX_ORDER
+from rlm.theory.expectations import MAX_ORDER, fluctuation_means
 
 
 class _Regression(NamedTuple):
@@ -55,7 +55,7 @@ def predicted_dfa(
     [0.806, 0.771]
     """
     correlations, sizes, order, weights = _regression(process, n, q, box_sizes, order)
-    logs = np.log(_fluctuation_noise.means(correlations, sizes, order))
+    logs = np.log(fluctuation_means(correlations, sizes, order))
     if second_order:
         logs -= np.log1p(_fluctuation_noise.relative_variances(correlations, sizes, order)) / 2
     return checks.unwrap(np.asarray(weights @ logs))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from rlm._core import checks
-from rlm._core.checks import Floats
+from rlm._core.checks import Floats, Integers
 from rlm.processes.base import Process, check_process
 
 MAX_ORDER = 20
@@ -50,8 +50,7 @@ def expected_squared_fluctuation(process: Process, box_sizes: ArrayLike, order: 
     order = checks.integer("order", order, 1, MAX_ORDER)
     sizes = checks.integers("box_sizes", box_sizes, order + 2)
     gamma = check_process(process).autocovariance(np.arange(sizes.max()))
-    means = [fluctuation_weights(int(m), order) @ gamma[:m] for m in sizes.flat]
-    return checks.unwrap(np.reshape(means, sizes.shape))
+    return checks.unwrap(fluctuation_means(gamma, sizes.ravel(), order).reshape(sizes.shape))
 
 
 def expected_sample_autocovariance(process: Process, n: int, lags: ArrayLike) -> Any:
@@ -83,6 +82,11 @@ def periodogram_mean(autocovariance: Floats, n: int) -> Floats:
     weighted[..., 0] /= 2
     mean: Floats = fft.rfft(weighted, n).real[..., 1:] / math.pi
     return mean
+
+
+def fluctuation_means(gamma: Floats, sizes: Integers, order: int) -> Floats:
+    """Return E F^2 at each size, for this autocovariance."""
+    return np.array([fluctuation_weights(m, order) @ gamma[:m] for m in sizes.tolist()])
 
 
 def fluctuation_weights(m: int, order: int) -> Floats:
