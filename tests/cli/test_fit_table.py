@@ -1,0 +1,43 @@
+"""The table of `rlm fit --all-columns` says of each series what its own fit does."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rlm
+
+pytestmark = pytest.mark.filterwarnings("ignore::rlm.RlmWarning")
+SEED = 0
+TIME = np.arange(300)
+LINE = "fit x.csv --order 0 0 --season none --all-columns --jobs 1"
+
+
+@pytest.fixture
+def columns(tmp_path):
+    white = np.random.default_rng(SEED).standard_normal(300)
+    flat = white - np.polyval(np.polyfit(TIME, white, 1), TIME)
+    frame = pd.DataFrame({"up": flat + TIME / 50, "down": flat - TIME / 50, "flat": flat})
+    frame.to_csv(tmp_path / "x.csv", index=False)
+    return frame
+
+
+def cells(text):
+    return [re.split(r"  +", line) for line in text.split("\n\n")[0].splitlines()]
+
+
+def test_each_line_has_the_estimate_and_the_way_that_the_trend_goes(run, columns):
+    head, *lines = cells(run(LINE)[1])
+    assert head == ["series", "points", "H", "95% interval", "memory p", "trend", "flags"]
+    for line, name, word in zip(lines, columns, ["rises", "falls", "unproven"], strict=True):
+        found = rlm.fit(columns[name], order=(0, 0), season=None)
+        p = "< 0.001" if found.p_value < 0.001 else f"{found.p_value:.3f}"
+        interval = "{:.3f} to {:.3f}".format(*found.confidence_interval())
+        assert line[:6] == [name, "300", f"{found.hurst:.3f}", interval, p, word]
+
+
+def test_without_a_trend_nothing_is_said_of_one(run, columns):
+    _, up, _, flat = cells(run(f"{LINE} --trend 0")[1])
+    assert up[4] == "< 0.001"
+    assert not {"rises", "falls", "unproven"} & {*up, *flat}
