@@ -6,19 +6,28 @@
 """
 
 import argparse
+import contextlib
 import dataclasses
 import importlib
 import inspect
+import io
 import json
 import pkgutil
+import tempfile
 from pathlib import Path
 
 import pytest
 
 import rlm
+from rlm.cli import main
 from rlm.cli._parser import parser
 
 RECORD = Path(__file__).with_name("released.json")
+
+
+def shown(default):
+    """A function's repr holds its address, which differs from run to run."""
+    return default.__name__ if inspect.isfunction(default) else repr(default)
 
 
 def parameters(function):
@@ -29,7 +38,7 @@ def parameters(function):
         return []
     stars = {"KEYWORD_ONLY": "*", "VAR_POSITIONAL": "...", "VAR_KEYWORD": "*..."}
     return [
-        stars.get(p.kind.name, "") + name + ("" if p.default is p.empty else f"={p.default!r}")
+        stars.get(p.kind.name, "") + name + ("" if p.default is p.empty else f"={shown(p.default)}")
         for name, p in signature.parameters.items()
         if not name.startswith("_")
     ]
@@ -57,14 +66,27 @@ def names():
     return found
 
 
+def json_fields():
+    """The fields that the commands print for one series, and for each of a file's columns."""
+    found = {}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "x.csv")
+        path.write_text("\n".join(["x", *map(str, rlm.FGN(0.7).simulate(256, rng=0))]))
+        for line in ("estimate --json", "fit --json", "fit --json --all-columns"):
+            with contextlib.redirect_stdout(io.StringIO()) as out:
+                assert main([*line.split(), str(path)]) == 0
+            printed = json.loads(out.getvalue())
+            found[f"rlm {line}"] = list(printed[0] if "--all-columns" in line else printed)
+    return found
+
+
 def surface():
     commands = next(a for a in parser()._actions if isinstance(a, argparse._SubParsersAction))
     flags = {
         f"rlm {name}".strip(): [flag for a in command._actions for flag in a.option_strings]
         for name, command in {"": parser(), **commands.choices}.items()
     }
-    fields = list(rlm.estimate(rlm.FGN(0.7).simulate(256, rng=0)).to_dict())
-    return names() | flags | {"rlm estimate --json": fields}
+    return names() | flags | json_fields()
 
 
 def breaks(path, old, new):
