@@ -43,7 +43,7 @@ def averaged_by_hand(x):
 
 
 @pytest.mark.parametrize(
-    "process", [rlm.FARIMA(0.7, ar=[0.6, -0.5]), rlm.FARIMA(0.6, ma=[0.5])], ids=["AR", "MA"]
+    "process", [rlm.FARIMA(0.6, [0.8, -0.6], [0.7]), rlm.FARIMA(0.6, ma=[0.5])], ids=["ARMA", "MA"]
 )
 def test_the_average_is_that_of_the_given_orders_with_akaikes_weights(process):
     """In up to a quarter of records two searches of one order end apart; hence the quartile."""
