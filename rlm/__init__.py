@@ -35,7 +35,7 @@ from rlm.quantizers import Quantizer, Rounding, Sign, Staircase, Transformation
 
 if TYPE_CHECKING:
     from rlm import bias, paper, plots, study, theory
-    from rlm.likelihood.bound import information_bound
+    from rlm.inference.bound import information_bound
     from rlm.reading import ReadingWarning, read_series
     from rlm.report import Fit, Report, estimate, fit
     from rlm.study import monte_carlo
@@ -96,7 +96,7 @@ _LAZY_NAMES = {
     "Report": "report",
     "estimate": "report",
     "fit": "report",
-    "information_bound": "likelihood.bound",
+    "information_bound": "inference.bound",
     "monte_carlo": "study",
     "read_series": "reading",
 }

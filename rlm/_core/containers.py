@@ -14,12 +14,13 @@ from numpy.typing import ArrayLike
 
 from rlm._core import checks
 from rlm._core.checks import Floats
-from rlm._core.errors import DegenerateSeriesError, Finding
+from rlm._core.errors import DegenerateSeriesError, Finding, counted
 
 MIN_LENGTH = 32
 
 _BLOCK = 2**16
 _OTHERS = " (rlm.by_column trims missing ends, and goes on past a bad column)"
+_AXIS = " (series run along the last axis, unless axis= says otherwise)"
 _T = TypeVar("_T")
 
 
@@ -103,7 +104,7 @@ def as_batch(
     rows, layout = _arrange(x, axis)
     n = rows.shape[1]
     if n < minimum:
-        hint = " (series run along the last axis, unless axis= says otherwise)" * bool(layout.shape)
+        hint = _AXIS if layout.shape else ""
         raise ValueError(f"a series must have at least {minimum} points, not {n}{hint}")
     if n > checks.MAX_LENGTH:
         raise ValueError(f"a series may have at most {checks.MAX_LENGTH:,} points, not {n:,}")
@@ -115,7 +116,7 @@ def as_batch(
         row = int(np.flatnonzero(~np.isfinite(size))[0])
         bad = np.flatnonzero(~np.isfinite(rows[row]))
         raise ValueError(
-            f"{layout.name(row)} has {len(bad)} missing or infinite value{'s' * (len(bad) > 1)}, "
+            f"{layout.name(row)} has {counted(len(bad), 'missing or infinite value')}, "
             f"the first ({rows[row, bad[0]]}) at position {bad[0]}; use an unbroken stretch"
             + (_OTHERS if len(rows) > 1 else ", or rlm.fit, which allows gaps")
         )
@@ -125,7 +126,7 @@ def as_batch(
         row = int(constant.argmax())
         raise DegenerateSeriesError(
             f"{layout.name(row)} is constant (every value is {low[row]:g}), "
-            f"so it has no Hurst exponent{_OTHERS * (len(rows) > 1)}"
+            f"so it has no Hurst exponent{_OTHERS if len(rows) > 1 else ''}"
         )
     exponents = np.frexp(np.where(constant, size, spread))[1]
     return Batch(rows, layout, np.ldexp(1.0, np.minimum(np.maximum(exponents, -1000), 1000)))
@@ -173,8 +174,8 @@ def _arrange(x: Any, axis: int) -> tuple[Floats, Layout]:
             raise ValueError("x holds no series, or not one in each column; choose its columns")
         rows = np.array(found)
         if len(rows) == 1 and isinstance(labels, list) and axis == -1:
-            return rows, Layout((), None, _dates(times, rows))
-        return rows, Layout((len(rows),), labels, _dates(times, rows))
+            return rows, Layout((), None, date_findings(times, rows))
+        return rows, Layout((len(rows),), labels, date_findings(times, rows))
     if hasattr(x, "columns") and hasattr(x, "iloc"):
         raise ValueError("a DataFrame's columns are its series; transpose it instead of axis=")
     values = checks.floats("x", x)
@@ -186,10 +187,12 @@ def _arrange(x: Any, axis: int) -> tuple[Floats, Layout]:
     lone = values.ndim == 2 and values.shape[1] == 1 and axis == -1
     values = values[:, 0] if lone else np.moveaxis(values, time if axis == -1 else axis, -1)
     rows = values.reshape(math.prod(values.shape[:-1]), values.shape[-1])
-    return rows, Layout(values.shape[:-1], None, _dates(times, rows) if axis in (-1, time) else ())
+    return rows, Layout(
+        values.shape[:-1], None, date_findings(times, rows) if axis in (-1, time) else ()
+    )
 
 
-def _dates(times: Any, rows: Floats) -> tuple[Finding, ...]:
+def date_findings(times: Any, rows: Floats) -> tuple[Finding, ...]:
     """What is amiss with the times of these rows, which are taken as they stand."""
     if times is None or not rows.size:
         return ()

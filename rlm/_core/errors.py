@@ -100,6 +100,11 @@ class Finding:
     category: type[Warning] = RlmWarning
 
 
+def counted(count: int, noun: str) -> str:
+    """A number and its noun."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def announce(findings: Iterable[Finding]) -> None:
     """Turn findings into warnings. Only a public function does so, as it returns."""
     for finding in findings:

@@ -10,16 +10,27 @@ import pandas as pd
 
 from rlm._core import checks
 from rlm.correction.grid import step_on
+from rlm.data.seasons import calendar_periods
+from rlm.data.series import take
 from rlm.quantizers import Sign
 from rlm.reading.records import Record
-from rlm.report import FAILURES, calendar_periods, take
 from rlm.report.analysis import analyse
-from rlm.report.fitting import fit_given
+from rlm.report.findings import Wording
+from rlm.report.fitting import fit_data
 from rlm.report.summary import Summary
 
 Analysis = Callable[[pd.Series, Namespace], tuple[Summary, tuple[str, ...]]]
 
-_ESTIMATES = ("hurst", "low", "high", "standard_error", "uncorrected", "p_value", "slope")
+_FLAGS = Wording(
+    levels="--difference",
+    log="--log",
+    ranks="--marginal any",
+    order="--order {} {}",
+    any_order="--model farima with no --order, which is the default",
+    season="--season {}",
+    gap="--missing={}",
+    difference="--difference",
+)
 _DIFFERENCED = (
     "the correction takes the levels to have been rounded, as prices are. If the file holds a "
     "running total of rounded values, give those values instead, without --difference"
@@ -41,10 +52,11 @@ def estimate(series: pd.Series, arguments: Namespace) -> tuple[Summary, tuple[st
     """What :func:`rlm.estimate` finds, under the command's options."""
     if arguments.difference:
         series = series.diff().iloc[1:].rename(f"the changes in {series.name or 'a series'}")
-    quantizer, advice = _quantizer(series, arguments), partial(_fit_command, arguments)
-    report = analyse(series, quantizer, arguments.bandwidth, arguments.difference, advice)
+    data = take(series, _quantizer(series, arguments), unbroken=True)
+    say = _FLAGS._replace(fit_call=partial(_fit_command, arguments))
+    report = analyse(data, arguments.bandwidth, arguments.difference, say)
     noted = arguments.difference and (report.chi or 1) < 1 and not report.to_dict()["offset"]
-    return report, (_DIFFERENCED,) * noted
+    return report, (_DIFFERENCED,) if noted else ()
 
 
 def _fit_command(arguments: Namespace, marginal: str | None = None) -> str:
@@ -67,8 +79,8 @@ def _fit_command(arguments: Namespace, marginal: str | None = None) -> str:
 
 def fit(series: pd.Series, arguments: Namespace) -> tuple[Summary, tuple[str, ...]]:
     """What :func:`rlm.fit` finds, under the command's options."""
-    given = take(series)
-    calendar = calendar_periods(given.per_year, len(given.values))
+    data = take(series, _quantizer(series, arguments))
+    calendar = calendar_periods(data.per_year, len(data.values))
     season = [calendar.get(period, period) for period in arguments.season or []]
     if season != ["none"] and (words := [period for period in season if isinstance(period, str)]):
         raise ValueError(
@@ -77,9 +89,9 @@ def fit(series: pd.Series, arguments: Namespace) -> tuple[Summary, tuple[str, ..
             else f"--season {words[0]} needs dates that cover two {words[0]}s in whole, shorter "
             "steps; give the period as a number of steps"
         )
-    found = fit_given(
-        given,
-        _quantizer(series, arguments),
+    found = fit_data(
+        data,
+        say=_FLAGS,
         model=arguments.model,
         order=tuple(arguments.order) if arguments.order else "auto",
         season=None if season == ["none"] else season or "auto",
@@ -89,14 +101,12 @@ def fit(series: pd.Series, arguments: Namespace) -> tuple[Summary, tuple[str, ..
         log=arguments.log,
         rng=checks.integer("--seed", arguments.seed, 0),
     )
-    return found, given.notes
+    return found, tuple(each.sentence for each in data.findings)
 
 
 def fields(report: Summary, notes: list[str]) -> dict[str, Any]:
-    """What --json prints. Where a search failed, its last numbers must not pass for estimates."""
+    """What --json prints."""
     found = report.to_dict()
-    if set(report.flags) & set(FAILURES):
-        found |= dict.fromkeys([*_ESTIMATES, "slope_low", "slope_high"])
     found["flags"] = ["reading"] * len(notes) + found["flags"]
     found["warnings"] = notes + found["warnings"]
     return found

@@ -8,7 +8,7 @@ from typing import Any
 
 from rlm.cli import _analyses
 from rlm.reading.records import Record
-from rlm.report.summary import paragraph, printable
+from rlm.report.summary import paragraph, printable, trend_direction
 
 _Row = dict[str, Any]
 _WIDEST_NAME = 24
@@ -56,12 +56,11 @@ def table(rows: list[_Row]) -> str:
     for row in rows:
         cells = [""] * 4
         if row["hurst"] is not None:
-            p, low, high = row["p_value"], row["slope_low"] or 0, row["slope_high"] or 0
             cells = [
                 f"{row['hurst']:.3f}",
                 f"{row['low']:.3f} to {row['high']:.3f}",
-                "< 0.001" if p < 0.001 else f"{p:.3f}",
-                "rises" if low > 0 else "falls" if high < 0 else "unproven" * bool(row["trend"]),
+                "< 0.001" if row["p_value"] < 0.001 else f"{row['p_value']:.3f}",
+                trend_direction(row) or ("unproven" if row["trend"] else ""),
             ]
         flags = ["error"] if row["error"] else dict.fromkeys(row["flags"])
         points = "" if row["error"] else f"{row['n']:,}"

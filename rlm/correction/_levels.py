@@ -11,7 +11,7 @@ _SLACK = 1e-3  # Of a step: enough for levels printed to a few digits.
 _SINGLE_PRECISION = 1.2e-7
 
 
-# The fields of a `Record`.
+# The fields of a `Quantized`.
 Levels = tuple[Floats, Quantizer, float, float, float]
 
 

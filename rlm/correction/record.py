@@ -1,4 +1,4 @@
-"""The one way in: recorded values and their quantizer, as levels, cells and a marginal law."""
+"""The one way in: recorded values and their quantizer, as levels and a marginal law."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,10 +20,10 @@ from rlm.quantizers.base import check_quantizer
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class Quantized:
     """What one series says about the latent one. Each part is computed when it is first used.
 
-    A gap is NaN in `values`. The cells and the marginal allow for gaps; the remainder does not.
+    A gap is NaN in `values`. The marginal allows for gaps; the remainder does not.
     """
 
     values: Floats
@@ -35,13 +35,6 @@ class Record:
     latent_origin: float = 0.0
     latent_unit: float = 1.0
     """A standard latent value times this, plus `latent_origin`, is in the user's units."""
-
-    @cached_property
-    def cells(self) -> tuple[Floats, Floats]:
-        """The low and high bound of each latent value, in the units of the user's quantizer."""
-        low, high = self.latent_origin + self.latent_unit * _bounds(self.values, self.quantizer)
-        gaps = np.isnan(self.values)
-        return np.where(gaps, -np.inf, low), np.where(gaps, np.inf, high)
 
     @cached_property
     def marginal(self) -> Marginal:
@@ -72,11 +65,11 @@ class Record:
         return levels, counts / counts.sum(), below, through
 
 
-def read_record(x: Floats, quantizer: Quantizer) -> Record:
+def read_record(x: Floats, quantizer: Quantizer) -> Quantized:
     """Read a series that is not constant and has NaN in any gap, refusing one off the levels."""
     gaps = np.isnan(x)
     # Filled and not cut out, so that an error gives a value's position in the user's series.
-    record = Record(*read_levels(np.where(gaps, x[gaps.argmin()], x), quantizer))
+    record = Quantized(*read_levels(np.where(gaps, x[gaps.argmin()], x), quantizer))
     record.values[gaps] = np.nan
     return record
 

@@ -10,7 +10,7 @@ from rlm._core.errors import CorrectionWarning, DegenerateSeriesError, Finding
 from rlm._core.fourier import NO_POWER, ordinates
 from rlm.correction import calibration
 from rlm.correction.marginal import Marginal, sparse
-from rlm.correction.record import Record
+from rlm.correction.record import Quantized
 from rlm.correction.remainder import remainder_spectrum
 from rlm.estimators.noisy_power_law_fit import NoisyFit, fit_above_noise
 from rlm.estimators.power_law_fit import log_frequencies, standard_error
@@ -18,21 +18,21 @@ from rlm.estimators.power_law_fit import log_frequencies, standard_error
 _FRAGILE_LOSS = 4.0
 
 
-class Fit(NamedTuple):
+class BandFits(NamedTuple):
     """One series' marginal law, and the fit at each bandwidth."""
 
     marginal: Marginal
     bands: list[NoisyFit]
 
 
-def fit_record(record: Record, counts: Integers) -> Fit:
+def fit_record(record: Quantized, counts: Integers) -> BandFits:
     noise, power = record.noise, ordinates(record.centred, counts.max())
     if np.count_nonzero(power[: counts.min()] > NO_POWER) < 2:
         raise DegenerateSeriesError("there is no power at the lowest frequencies")
-    return Fit(record.marginal, [fit_above_noise(power[:m], noise[:m]) for m in counts])
+    return BandFits(record.marginal, [fit_above_noise(power[:m], noise[:m]) for m in counts])
 
 
-def doubts(fits: list[Fit], layout: Layout) -> list[Finding]:
+def doubts(fits: list[BandFits], layout: Layout) -> list[Finding]:
     findings = sparse([fit.marginal for fit in fits], layout)
     loss = [max(band.error / standard_error(len(band.share)) for band in fit.bands) for fit in fits]
     if max(loss) > _FRAGILE_LOSS:
@@ -45,7 +45,7 @@ def doubts(fits: list[Fit], layout: Layout) -> list[Finding]:
     return findings
 
 
-def errors(fits: list[Fit], n: int) -> Floats:
+def errors(fits: list[BandFits], n: int) -> Floats:
     """Return the information's standard errors, scaled by how far they fall short in simulation."""
     return np.array([[_error(band, fit.marginal, n) for band in fit.bands] for fit in fits])
 

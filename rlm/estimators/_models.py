@@ -3,7 +3,7 @@
 import numpy as np
 
 from rlm._core.checks import Floats
-from rlm.processes import models
+from rlm.processes.models import Family
 from rlm.quantizers.law import Law
 from rlm.theory.expectations import periodogram_mean
 
@@ -11,7 +11,7 @@ _HURST_BOUNDS = (0.005, 0.995)
 _PARTIAL_BOUNDS = (-0.98, 0.98)
 
 
-class Model(models.Model):
+class WhittleFamily(Family):
     @property
     def bounds(self) -> list[tuple[float, float]]:
         return [_HURST_BOUNDS] + [_PARTIAL_BOUNDS] * (self.p + self.q)

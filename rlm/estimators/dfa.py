@@ -15,7 +15,7 @@ from rlm._core.containers import Batch, Layout, as_batch
 from rlm._core.errors import CorrectionWarning, DegenerateSeriesError, Finding
 from rlm.correction import calibration
 from rlm.correction.marginal import Marginal, sparse
-from rlm.correction.record import Record, check_correctable, read_record
+from rlm.correction.record import Quantized, check_correctable, read_record
 from rlm.estimators import boxes
 from rlm.estimators.fluctuation import squared_fluctuation
 from rlm.estimators.result import Estimate, announced, estimate_of
@@ -111,7 +111,7 @@ def _plain(batch: Batch, sizes: Integers, order: int, fitted: int) -> Floats:
     return squares
 
 
-def fluctuations(record: Record, sizes: Integers, order: int) -> tuple[Floats, Floats]:
+def fluctuations(record: Quantized, sizes: Integers, order: int) -> tuple[Floats, Floats]:
     """Return F^2 of a record, and what is left of it once the remainder's is taken off."""
     observed = squared_fluctuation(record.centred[None], sizes, order)[0]
     weights = _weights(tuple(sizes.tolist()), order, len(record.remainder))
@@ -119,7 +119,7 @@ def fluctuations(record: Record, sizes: Integers, order: int) -> tuple[Floats, F
 
 
 def _fit(
-    record: Record, sizes: Integers, order: int, fitted: int
+    record: Quantized, sizes: Integers, order: int, fitted: int
 ) -> tuple[Marginal, Floats, float, float]:
     """Return the marginal, the latent F^2, its unit, and its least share at a fitted size."""
     observed, squares = fluctuations(record, sizes, order)

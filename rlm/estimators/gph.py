@@ -73,7 +73,7 @@ def _weights(n: int, m: int) -> Floats:
     return weights
 
 
-def _corrected_errors(fits: list[_above_noise.Fit], n: int) -> Floats:
+def _corrected_errors(fits: list[_above_noise.BandFits], n: int) -> Floats:
     """The estimate is local Whittle's plus a regression on its residuals, uncorrelated with it."""
 
     def added(share: Floats) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from rlm._core.checks import Floats
 from rlm._core.containers import Batch, as_batch
-from rlm.correction.record import Record, check_correctable, read_record
+from rlm.correction.record import Quantized, check_correctable, read_record
 from rlm.estimators import _above_noise, power_law_fit
 from rlm.estimators.bandwidth import bandwidths
 from rlm.estimators.periodogram import checked_ordinates
@@ -88,7 +88,7 @@ def plain_estimate(batch: Batch, m: ArrayLike | None) -> Estimate:
 
 
 def corrected_estimate(
-    batch: Batch, m: ArrayLike | None, quantizer: Quantizer, read: Callable[[Floats], Record]
+    batch: Batch, m: ArrayLike | None, quantizer: Quantizer, read: Callable[[Floats], Quantized]
 ) -> Estimate:
     """Return the estimate from the record that `read` gives for each row, without warning."""
     counts, shown = bandwidths(m, batch.n)

@@ -161,7 +161,7 @@ def findings_of(result: Estimate) -> list[Finding]:
     found = [*result._layout.findings, *result._findings]
     if not rows.size:
         return found
-    name = result._layout.name(rows[0]) + f" (and {len(rows) - 1} more)" * (len(rows) > 1)
+    name = result._layout.name(rows[0]) + (f" (and {len(rows) - 1} more)" if len(rows) > 1 else "")
     sentence = (
         f"{name} gives H = {highest[rows[0]]:.2f}, near or above 1, so it may not be stationary. "
         "If it holds prices or other levels, difference it first."

@@ -17,7 +17,7 @@ from rlm._core.fourier import ordinates
 from rlm.correction import calibration
 from rlm.correction.marginal import Marginal, sparse
 from rlm.correction.record import check_correctable, read_record
-from rlm.estimators._models import Model
+from rlm.estimators._models import WhittleFamily
 from rlm.estimators.periodogram import checked_ordinates
 from rlm.estimators.result import Estimate, announced, estimate_of
 from rlm.quantizers import Quantizer
@@ -69,7 +69,7 @@ def whittle(
     >>> round(rlm.whittle(signs, quantizer=rlm.Sign()).hurst, 2)
     0.85
     """
-    batch, family = as_batch(x, axis), Model.checked(model, order)
+    batch, family = as_batch(x, axis), WhittleFamily.checked(model, order)
     n, count = batch.n, (batch.n - 1) // 2
     if count < 4 * len(family.bounds):
         raise ValueError(f"{family} needs at least {8 * len(family.bounds) + 1} points, not {n}")
@@ -93,7 +93,7 @@ class _Fit(NamedTuple):
     p_value: float
 
 
-def _fit(power: Floats, n: int, model: Model, marginal: Marginal | None) -> _Fit:
+def _fit(power: Floats, n: int, model: WhittleFamily, marginal: Marginal | None) -> _Fit:
     from scipy import optimize
 
     law = None if marginal is None else marginal.law
@@ -134,7 +134,7 @@ def _p_value(ratio: Floats, fitted: int) -> float:
     return float(special.chdtrc(len(starts) - fitted, deviance))
 
 
-def _misfit(fits: list[_Fit], model: Model, layout: Layout) -> list[Finding]:
+def _misfit(fits: list[_Fit], model: WhittleFamily, layout: Layout) -> list[Finding]:
     for row, fit in enumerate(fits):
         if fit.p_value < _MISFIT_LEVEL:
             fault = f"does not fit the periodogram of {layout.name(row)} (p = {fit.p_value:.1g})"
@@ -149,7 +149,7 @@ def _misfit(fits: list[_Fit], model: Model, layout: Layout) -> list[Finding]:
     return []
 
 
-def _influence(parameters: Floats, n: int, model: Model, law: Law | None) -> Floats:
+def _influence(parameters: Floats, n: int, model: WhittleFamily, law: Law | None) -> Floats:
     """Return the weights of I / f in the error of H, where f is the expected periodogram.
 
     The norm of the weights is the standard error that Whittle's information gives.
@@ -162,7 +162,7 @@ def _influence(parameters: Floats, n: int, model: Model, law: Law | None) -> Flo
     return weights
 
 
-def _errors(fits: list[_Fit], n: int, model: Model) -> Floats:
+def _errors(fits: list[_Fit], n: int, model: WhittleFamily) -> Floats:
     errors = np.empty(len(fits))
     for row, (parameters, marginal, _) in enumerate(fits):
         law = None if marginal is None else marginal.law
@@ -178,7 +178,7 @@ def _errors(fits: list[_Fit], n: int, model: Model) -> Floats:
     return errors
 
 
-def _studentized(node: calibration.Node, model: Model, truth: tuple[float, ...]) -> Floats:
+def _studentized(node: calibration.Node, model: WhittleFamily, truth: tuple[float, ...]) -> Floats:
     """Return each replicate's scoring step from the true H, in nominal errors."""
     point, n = np.array(truth), node.n
     replicates = calibration.replicate(node, lambda rows: ordinates(rows, (n - 1) // 2))

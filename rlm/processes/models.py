@@ -9,7 +9,6 @@ import numpy as np
 
 from rlm._core import checks
 from rlm._core.checks import Floats
-from rlm.processes.base import Process
 from rlm.processes.farima import FARIMA
 from rlm.processes.fgn import FGN
 
@@ -17,7 +16,7 @@ _MAX_ORDER = 6
 
 
 @dataclass(frozen=True)
-class Model:
+class Family:
     """fGn or fARIMA. The parameters are H, then partial autocorrelations for AR and for MA.
 
     Any partial autocorrelations inside (-1, 1) give a stationary, invertible filter.
@@ -41,20 +40,16 @@ class Model:
     def __str__(self) -> str:
         return "fGn" if self.name == "fgn" else f"fARIMA({self.p}, d, {self.q})"
 
-    def filters(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """Return the AR and the MA coefficients."""
-        ar, ma = np.split(parameters[1 : 1 + self.p + self.q], [self.p])
-        return _from_partials(ar), -_from_partials(ma)
-
-    def process(self, parameters: Floats) -> Process:
+    def process(self, parameters: Floats) -> FGN | FARIMA:
         if self.name == "fgn":
             return FGN(parameters[0])
-        ar, ma = self.filters(parameters)
-        return FARIMA(parameters[0], ar.tolist(), ma.tolist())
+        ar, ma = np.split(parameters[1 : 1 + self.p + self.q], [self.p])
+        return FARIMA(parameters[0], from_partials(ar).tolist(), (-from_partials(ma)).tolist())
 
 
-def _from_partials(partials: Floats) -> Floats:
-    coefficients = np.empty(0)
-    for partial in partials:
-        coefficients = np.append(coefficients - partial * coefficients[::-1], partial)
+def from_partials(partials: Floats) -> Floats:
+    """Return an autoregression's coefficients from its partial autocorrelations, a row a lag."""
+    coefficients = partials.copy()
+    for lag in range(1, len(partials)):
+        coefficients[:lag] -= partials[lag] * coefficients[:lag][::-1]
     return coefficients

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rlm._core.checks import MAX_LENGTH, Floats, integer
+from rlm._core.errors import counted
 from rlm.reading._cells import column_kind, evident_mark, folded, number_reader
 
 #: A file's layout is judged on its first rows, and on fewer of them if they are wide.
@@ -128,11 +129,6 @@ def listed(items: Sequence[str], limit: int = 45) -> str:
     """Items joined by commas, cut off after `limit`."""
     rest = f" and {len(items) - limit} more" if len(items) > limit else ""
     return ", ".join(items[:limit]) + rest
-
-
-def counted(count: int, noun: str) -> str:
-    """A number and its noun."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def tally(rows: Any, fate: str, noun: str = "row") -> str:

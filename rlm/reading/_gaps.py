@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from rlm._core.calendar import show, timeline
 from rlm._core.checks import Floats
-from rlm.reading._base import Options, counted, option
+from rlm._core.errors import counted
+from rlm.reading._base import Options, option
 
 _RUN = f"take the longest unbroken run with {option('longest_run', True)}"
 _KEEP = "keep the gaps with rlm fit (keep_gaps=True in Python)"

@@ -2,45 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
-from rlm._core.checks import Floats
-from rlm._core.errors import CorrectionWarning, Finding, ModelFitWarning, NonStationaryWarning
+from rlm._core.errors import Finding
+from rlm.data.series import Data
 from rlm.estimators.result import Estimate, findings_of
 from rlm.quantizers import Sign
 from rlm.report import _changes, _level_checks, _memory_checks
 from rlm.report._season import Seasons
+from rlm.report.findings import Wording, findings
 from rlm.report.result import NOTICEABLE
 
 _NEARLY_ZERO, _NEARLY_ONE = 0.02, 0.98
-_CATEGORIES = {
-    "nonstationary": NonStationaryWarning,
-    "trend": NonStationaryWarning,
-    "noise": CorrectionWarning,
-}
-
-
-def python_call(**options: Any) -> str:
-    """The call of :func:`rlm.fit` with these options."""
-    return f"rlm.fit({', '.join(['x', *(f'{key}={value!r}' for key, value in options.items())])})"
 
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """A series with its estimate, and how its user would call :func:`rlm.fit`."""
+    """A series with its estimate, to be checked."""
 
-    x: Floats
+    data: Data
     result: Estimate
-    uncorrected: float
     seasons: Seasons
+    _: KW_ONLY
+    uncorrected: float
     widening: float
     tick: float | None
-    """The step of the levels, if `x` holds the changes of rounded levels."""
-    searched: bool
+    """The step of the levels, if `data` holds the changes of rounded levels."""
     differenced: bool
-    fit_call: Callable[..., str]
+    say: Wording
 
     def findings(self) -> tuple[Finding, ...]:
         """Return every doubt, the gravest first."""
@@ -55,7 +45,7 @@ class Advice:
         # Differencing leaves less power than rounding would add, and the corrected fit goes astray.
         low = uncorrected <= _NEARLY_ZERO or hurst <= _NEARLY_ZERO
         high = hurst >= _NEARLY_ONE and not low
-        sticky = None if self.tick is None or low else _changes.sticky(self.x, self.tick)
+        sticky = None if self.tick is None or low else _changes.sticky(self.data.given, self.tick)
         advice = {
             "nonstationary": self._too_high() if high else None,
             "overdifferenced": self._too_low() if low else None,
@@ -68,19 +58,14 @@ class Advice:
             "outliers": self._outliers(),
             "noise": self._cure(sticky, "Fit the levels themselves"),
         }
-        findings = [
-            Finding(flag, text, _CATEGORIES.get(flag, ModelFitWarning))
-            for flag, text in advice.items()
-            if text
-        ]
         own = [each for each in findings_of(self.result) if each.flag != "nonstationary"]
         return (
-            *findings,
+            *findings(advice),
             *(replace(f, sentence=f.sentence[0].upper() + f.sentence[1:]) for f in own),
         )
 
     def _cure(self, fault: str | None, cure: str, **options: Any) -> str | None:
-        return fault and f"{fault} {cure}:\n{self.fit_call(**options)}"
+        return fault and f"{fault} {cure}:\n{self.say.fit_call(**options)}"
 
     def _too_high(self) -> str | None:
         fault = (
@@ -89,13 +74,13 @@ class Advice:
         if self.differenced or isinstance(self.result.quantizer, Sign):
             return self._cure(fault, "Strong short memory has the same effect; to allow for it")
         return self._cure(
-            f"{fault} If it holds prices or other levels, difference it (--difference).",
+            f"{fault} If it holds prices or other levels, difference it ({self.say.difference}).",
             "Otherwise strong short memory may be the cause; to allow for it",
         )
 
     def _too_low(self) -> str:
         cure = (
-            "Drop --difference."
+            f"Drop {self.say.difference}."
             if self.differenced
             else "Analyse it without differencing, or take its cumulative sum."
         )
@@ -104,15 +89,15 @@ class Advice:
     def _levels(self) -> str | None:
         if self.differenced:
             return None
-        if self.searched and self.result.quantizer is None:
-            fault = _level_checks.ties_without_grid(self.x)
+        if self.data.searched and self.data.tied:
+            fault: str | None = _level_checks.ties_without_grid(self.data)
         else:
             matters = abs(self.result.hurst - self.uncorrected) >= NOTICEABLE
             fault = _level_checks.not_gaussian(self.seasons.whole.record, matters)
         return self._cure(fault, "Fit only the ranks of the values", marginal="any")
 
     def _outliers(self) -> str | None:
-        fault = _level_checks.outliers(self.x, self.seasons.whole)
+        fault = _level_checks.outliers(self.data.given, self.seasons.whole, self.say)
         if self.differenced:
             return self._cure(fault, "If they are real, fit a variance that changes")
         return self._cure(

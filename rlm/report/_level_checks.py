@@ -1,13 +1,13 @@
 """Checks on the values that a series takes. Each names the fault, or returns None."""
 
-import math
-
 import numpy as np
 
 from rlm._core.checks import Floats
-from rlm._core.fourier import lagged_products
-from rlm.correction.record import Record
+from rlm.correction.record import Quantized
+from rlm.data.series import Data
+from rlm.data.shares import beyond_chance
 from rlm.report._spectrum import Spectrum
+from rlm.report.findings import Wording
 
 #: On a grid this fine the correction is nil, whatever the shape of the distribution.
 _FINE_CHI = 100.0
@@ -15,7 +15,7 @@ _LEAST_DISTANCE = 0.02
 _MANY_TIES = 0.1
 
 
-def not_gaussian(record: Record | None, matters: bool) -> str | None:
+def not_gaussian(record: Quantized | None, matters: bool) -> str | None:
     """Measure the largest gap between the observed and the fitted distribution functions."""
     if record is None or record.marginal.two_valued:
         return None
@@ -24,13 +24,9 @@ def not_gaussian(record: Record | None, matters: bool) -> str | None:
         return None
     cumulative = shares.cumsum()
     distance = max(np.abs(cumulative - through).max(), np.abs(cumulative - shares - below).max())
-
-    # Fitting a mean and a variance removes two Hermite terms, so the counts vary as the cube of
-    # the correlations does; a chi-squared test would ignore that and cry wolf.
-    n = len(record.values)
-    products = lagged_products(record.centred, min(n // 4, 2**14))
-    dependence = 1 + 2 * float(np.sum(np.abs(products[1:] / products[0]) ** 3))
-    if distance <= max(_LEAST_DISTANCE, 1.1 * math.sqrt(dependence / n)):
+    if distance <= _LEAST_DISTANCE or not beyond_chance(
+        distance, record.centred, len(record.values)
+    ):
         return None
     advice = (
         "The correction assumes one, so take its size as rough."
@@ -43,18 +39,16 @@ def not_gaussian(record: Record | None, matters: bool) -> str | None:
     )
 
 
-def ties_without_grid(x: Floats) -> str | None:
+def ties_without_grid(data: Data) -> str:
     """Many equal values mean rounding of some kind, even where no even grid was found."""
-    values, counts = np.unique(x, return_counts=True)
-    if counts.max() < max(_MANY_TIES * len(x), 10):
-        return None
+    values, counts = data.levels
     return (
-        f"No even grid holds the levels, yet {counts.max() / len(x):.0%} of the values equal "
+        f"No even grid holds the levels, yet {counts.max() / counts.sum():.0%} of the values equal "
         f"{values[counts.argmax()]:.6g}, and nothing is corrected."
     )
 
 
-def outliers(x: Floats, spectrum: Spectrum) -> str | None:
+def outliers(x: Floats, spectrum: Spectrum, say: Wording) -> str | None:
     """A few wild values add white noise to the periodogram, as rounding does."""
     squares = spectrum.centred**2
     wild = squares > 49 * squares.mean()
@@ -68,5 +62,5 @@ def outliers(x: Floats, spectrum: Spectrum) -> str | None:
     return (
         f"Outliers hold {share:.0%} of the variance ({wild.sum():,} in all; the largest is "
         f"{x[squares.argmax()]:.6g}, at position {squares.argmax()}) and pull H towards 1/2. If "
-        "they are codes for missing values, declare them (--missing)."
+        f"they are codes for missing values, make them gaps ({say.gap.format('CODE')})."
     )

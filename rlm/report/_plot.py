@@ -11,7 +11,7 @@ from scipy import special
 
 from rlm._core.checks import Floats
 from rlm._core.fourier import frequencies
-from rlm.correction.record import Record
+from rlm.correction.record import Quantized
 from rlm.estimators.dfa import NO_FLUCTUATION, fluctuations
 from rlm.estimators.fluctuation import squared_fluctuation
 from rlm.plots import Figure, figure, style
@@ -32,7 +32,10 @@ def plot_report(
     """Draw the series across the top, and four diagnostic panels below it."""
     fig, top, (levels, periodogram, fluctuation, bandwidth) = above_panels(name, 2)
     _series(top, x)
-    entries = {"observed": SEEN, "fitted" + " or corrected" * bool(spectrum.noise.any()): FITTED}
+    entries = {
+        "observed": SEEN,
+        "fitted or corrected" if spectrum.noise.any() else "fitted": FITTED,
+    }
     add_legend(fig, [(Line2D([], [], color=colour), text) for text, colour in entries.items()])
     _levels(levels, x, spectrum.record)
     _periodogram(periodogram, spectrum, hurst, m)
@@ -80,7 +83,7 @@ def _drawable(name: str) -> str:
     return name if len(name) <= 50 else name[:47] + "..."
 
 
-def _levels(ax: Axes, x: Floats, record: Record | None) -> None:
+def _levels(ax: Axes, x: Floats, record: Quantized | None) -> None:
     """Draw the counts of the levels against the fitted law, or a histogram if there are none."""
     ax.set(xlabel="value", ylabel="count")
     ax.set_title("Level counts", fontsize=10)

@@ -11,8 +11,6 @@ from scipy import special
 
 from rlm._core.checks import Floats
 from rlm._core.fourier import ordinates
-from rlm.likelihood.filter import filter_all
-from rlm.likelihood.objective import Point, one_step
 
 _LEVEL = 0.002
 #: A long record shows departures far too small to matter. This factor in power begins to.
@@ -21,7 +19,7 @@ _LEAST_RATIO = 1.3
 
 @dataclass(frozen=True, eq=False)
 class Residuals:
-    """The mean of each standard prediction error given its cell, scaled to unit variance."""
+    """The mean of each standard prediction error given its cell."""
 
     values: Floats
 
@@ -72,12 +70,3 @@ class Residuals:
         if self.p_value < _LEVEL:
             return f"nearly white: no band is surely off by {_LEAST_RATIO - 1:.0%}"
         return f"white as far as can be told (p = {self.p_value:.2g})"
-
-
-def residuals_of(point: Point) -> Residuals:
-    """Filter a record at a point."""
-    data = point.record.data
-    (filtered,) = filter_all([(point.system(), data)])
-    parts = (slice(start, start + 2**14) for start in range(0, len(data.low), 2**14))
-    errors = np.concatenate([one_step(filtered, data, part)[0].mean for part in parts])
-    return Residuals(errors / (errors.std() or 1.0))

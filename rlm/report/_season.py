@@ -9,12 +9,11 @@ import numpy as np
 
 from rlm._core.checks import Floats
 from rlm._core.fourier import ordinates
-from rlm.likelihood.peaks import Peaks
-from rlm.likelihood.regression import Terms
-from rlm.report._choices import calendar_periods, find_seasons
+from rlm.data.peaks import Peaks
+from rlm.data.seasons import calendar_periods, find_seasons, harmonics
+from rlm.model.terms import Curve, Polynomial, Waves
 from rlm.report._spectrum import Spectrum
 
-_HARMONICS = 12
 #: A season that the estimate does not fit is harmless, unless it still moves H by this much.
 _LEAST_SHIFT = 0.02
 _BLOCK = 2**16
@@ -44,7 +43,7 @@ class Seasons:
         if fitted or abs(shift) >= _LEAST_SHIFT:
             names = fitted or [name for name, own in self.waves.items() if own]
             hurst = rest.fit(m)[0]
-            without = f" Without it, H would be about {hurst:.2f}." * (0 < hurst < 1.5)
+            without = f" Without it, H would be about {hurst:.2f}." if 0 < hurst < 1.5 else ""
             return (
                 f"The series has a season of {' and of '.join(names)}, which the estimate takes "
                 f"for memory or for noise.{without}"
@@ -53,7 +52,7 @@ class Seasons:
         if whole.record is None or not whole.coarse:
             return None
         if whole.record.marginal.two_valued:
-            names, what = [*self.waves] * self.dominant, "that decides most of its values"
+            names, what = [*self.waves] if self.dominant else [], "that decides most of its values"
         else:
             names, what = [name for name, own in self.waves.items() if not own], "in its spread"
         if not names:
@@ -73,21 +72,20 @@ def seasons_of(spectrum: Spectrum, per_year: float | None) -> Seasons:
     waves = {}
     for period in periods:
         name = f"a {names[period]}" if period in names else f"about {period:,.4g} points"
-        harmonics = [period / k for k in range(1, _HARMONICS + 1) if period / k >= 2]
         # Taking off a harmonic that is not there would leave a hole in the spectrum.
-        waves[name] = [each for each in harmonics if peaks.chance(each) < 0.01]
+        waves[name] = [each for each in harmonics(period) if peaks.chance(each) < 0.01]
     if not (found := [each for own in waves.values() for each in own]):
         return Seasons(waves, spectrum, spectrum)
-    left = _less_waves(x, Terms(n, 1, tuple(found)))
+    left = _less_waves(x, Curve((Polynomial(1, n), Waves(tuple(found)))))
     rest = dataclasses.replace(spectrum, centred=left, power=ordinates(left, n // 2))
     return Seasons(waves, spectrum, rest)
 
 
-def _less_waves(x: Floats, terms: Terms) -> Floats:
+def _less_waves(x: Floats, curve: Curve) -> Floats:
     """Fit a line and the sinusoids, a block at a time, and subtract the sinusoids."""
     blocks = np.array_split(np.arange(len(x), dtype=np.float64), len(x) // _BLOCK + 1)
-    tables = (np.column_stack([terms.mean(time), x[time.astype(int)]]) for time in blocks)
+    tables = (np.column_stack([curve.columns(time), x[time.astype(int)]]) for time in blocks)
     products = np.sum([table.T @ table for table in tables], axis=0)
     weights = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1], rcond=None)[0]
-    left: Floats = x - np.concatenate([terms.mean(time)[:, 2:] @ weights[2:] for time in blocks])
+    left: Floats = x - np.concatenate([curve.columns(time)[:, 2:] @ weights[2:] for time in blocks])
     return left - float(left.mean())

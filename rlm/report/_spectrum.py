@@ -9,7 +9,7 @@ from scipy import optimize
 from rlm._core.checks import Floats
 from rlm._core.errors import DegenerateSeriesError
 from rlm._core.fourier import frequencies, ordinates
-from rlm.correction.record import Record
+from rlm.correction.record import Quantized
 from rlm.estimators.bandwidth import power_bandwidth
 from rlm.estimators.noisy_power_law_fit import fit_above_noise
 
@@ -22,7 +22,7 @@ class Spectrum:
     unit: float
     power: Floats
     noise: Floats
-    record: Record | None
+    record: Quantized | None
 
     @property
     def n(self) -> int:
@@ -58,7 +58,7 @@ class Spectrum:
         return math.exp(optimize.minimize_scalar(objective, bounds=(plain - 12, plain + 1)).x)
 
 
-def spectrum_of(x: Floats, record: Record | None) -> Spectrum:
+def spectrum_of(x: Floats, record: Quantized | None) -> Spectrum:
     """Transform a series that the estimator has accepted."""
     n = len(x)
     if record is None:

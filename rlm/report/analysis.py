@@ -1,27 +1,25 @@
 """The one-call analysis."""
 
-import contextlib
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rlm._core import checks
-from rlm._core.containers import Batch, Layout, as_batch, table_of
+from rlm._core.containers import Layout, as_batch
 from rlm._core.errors import announce
-from rlm.correction.grid import settle_quantizer
 from rlm.correction.record import read_record
+from rlm.data.series import Data, take
 from rlm.estimators.local_whittle import corrected_estimate, plain_estimate
 from rlm.estimators.noisy_power_law_fit import fit_above_noise
 from rlm.estimators.result import estimate_of
 from rlm.quantizers import Quantizer, Rounding
 from rlm.report import _changes
-from rlm.report._advice import Advice, python_call
-from rlm.report._given import take
+from rlm.report._advice import Advice
 from rlm.report._season import seasons_of
 from rlm.report._spectrum import spectrum_of
+from rlm.report.findings import ARGUMENTS, Wording
 from rlm.report.result import Report
 
 
@@ -78,28 +76,22 @@ def estimate(
     >>> report.uncorrected < report.hurst, report.warnings
     (True, ())
     """
-    report = analyse(x, quantizer, m)
+    report = analyse(take(x, quantizer, unbroken=True), m)
     announce(report._findings)
     return report
 
 
 def analyse(
-    x: ArrayLike,
-    quantizer: object,
-    m: int | None,
-    differenced: bool = False,
-    fit_call: Callable[..., str] = python_call,
+    data: Data, m: int | None, differenced: bool = False, say: Wording = ARGUMENTS
 ) -> Report:
     """Return the report of :func:`estimate`, without warning of its findings.
 
-    `differenced` says that `x` holds the changes of what was recorded. `fit_call` turns options
-    of :func:`rlm.fit` into what the user should type.
+    `differenced` says that `data` holds the changes of what was recorded.
     """
-    batch, name = _one_series(x)
-    raw, auto = batch.rows[0], isinstance(quantizer, str)
+    batch = replace(as_batch(data.given), layout=Layout((), None, data.findings))
+    values, found = data.whole, data.grid
     if m is not None:
         m = checks.integer("m", m, 2, batch.n // 2)
-    values, found = settle_quantizer(raw, quantizer)
     plain = result = plain_estimate(batch, m)
     # Levels on a grid have their changes on a grid through zero.
     tick = found.step if differenced and isinstance(found, Rounding) and not found.offset else None
@@ -114,46 +106,27 @@ def analyse(
         hurst, error = np.array([[fitted.hurst]]), np.array([[fitted.error]])
         result = estimate_of(batch, plain.method, hurst, error, m=plain.m, quantizer=found)
 
-    seasons = seasons_of(spectrum, _per_year(x))
+    seasons = seasons_of(spectrum, data.per_year)
     # On a coarse grid the rounding itself ties the squares together, and the error allows for it.
     widening = 1.0 if spectrum.coarse else _changes.widening(seasons.rest, result.m)
-    advice = Advice(raw, result, plain.hurst, seasons, widening, tick, auto, differenced, fit_call)
-    return Report(
-        name=name,
+    advice = Advice(
+        data,
+        result,
+        seasons,
         uncorrected=plain.hurst,
-        _searched=auto,
+        widening=widening,
+        tick=tick,
+        differenced=differenced,
+        say=say,
+    )
+    return Report(
+        name=data.name,
+        uncorrected=plain.hurst,
+        _searched=data.searched,
         _findings=advice.findings(),
         _result=result,
-        _series=raw.copy(),
+        _series=data.given,
         _spectrum=spectrum,
         _widening=widening,
         _of_levels=tick is not None,
     )
-
-
-def _per_year(x: Any) -> float | None:
-    """How many steps make a year, if the series has dates that say so."""
-    with contextlib.suppress(ValueError):
-        return take(x).per_year
-    return None
-
-
-def _one_series(x: Any) -> tuple[Batch, str | None]:
-    """The checked values, and the name that pandas gave them."""
-    shape: tuple[int, ...] = getattr(x, "shape", ())
-    if (table := table_of(x)) and (width := len(table[0])) != 1:
-        raise ValueError(
-            f"estimate takes one series, not {width} columns; choose one, as in frame['name']"
-        )
-    # Ask for the length first: converting a huge array or range could take all the memory.
-    length = max(shape) if shape else len(x) if isinstance(x, list | tuple | range) else 0
-    if length > checks.MAX_LENGTH:
-        raise ValueError(f"a series may have at most {checks.MAX_LENGTH:,} points, not {length:,}")
-    batch = as_batch(x)
-    if len(batch.rows) > 1:
-        raise ValueError(
-            f"estimate takes one series, not {len(batch.rows)}; local_whittle takes a batch"
-        )
-    layout = Layout((), None, batch.layout.findings)
-    name = table[0][0] if table else getattr(x, "name", None)
-    return replace(batch, layout=layout), None if name is None else str(name)

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-import dataclasses
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from scipy import special
 
 from rlm._core import checks
 from rlm._core.checks import Floats
-from rlm.likelihood.average import Average, fit_record
-from rlm.likelihood.cells import Scale
-from rlm.likelihood.filter import smooth
-from rlm.likelihood.record import Record, prepare
+from rlm.data.seasons import calendar_periods
+from rlm.data.series import Data
+from rlm.estimators.result import normal_interval
+from rlm.inference import trend
+from rlm.inference.average import fit_model
+from rlm.inference.fitted import Fitted
+from rlm.model.assembly import Specification, model_of
+from rlm.model.terms import Waves
 from rlm.processes import Process
 from rlm.quantizers import Quantizer
-from rlm.report import _fit_text, _trend
-from rlm.report._given import Given
 from rlm.report._residuals import Residuals
-from rlm.report.summary import Summary, grid_fields
+from rlm.report._verdict import ESTIMATES, FAILURES, SLOPES, Verdict
+from rlm.report.summary import Summary, grid_fields, grid_rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +36,8 @@ class Fit(Summary):
 
     Its `flags` are among ``unconverged``, ``bound``, ``nonstationary``, ``unsettled``,
     ``outliers``, ``sparse``, ``levels``, ``seasonal``, ``shifts`` and ``misfit``. With either of
-    the first two, `hurst` is where the search stopped, and no estimate.
+    the first two, `hurst` is where the search stopped, and no estimate; the report and `to_dict`
+    then give none.
 
     Attributes
     ----------
@@ -60,31 +61,26 @@ class Fit(Summary):
     quantizer: Quantizer | None
     season: tuple[float, ...]
     marginal: str
-    _given: Given
-    _modelled: Floats
-    _log: bool
-    _orders: tuple[int, int] | None
-    _average: Average
+    _data: Data
+    _wanted: Specification
+    _all_orders: bool
+    _fitted: Fitted
     _residuals: Residuals
-
-    @property
-    def _record(self) -> Record:
-        return self._average.record
 
     @property
     def n(self) -> int:
         """The number of steps from the first value to the last, gaps included."""
-        return self._record.n
+        return self._fitted.model.n
 
     @property
     def hurst(self) -> float:
         """The estimate of :math:`H`, averaged over the ARMA orders unless one was given."""
-        return float(self._average.hurst)
+        return self._fitted.hurst
 
     @property
     def standard_error(self) -> float:
         """The standard deviation of `hurst`, with the disagreement between the ARMA orders."""
-        return self._average.error
+        return self._fitted.error
 
     @property
     def p_value(self) -> float:
@@ -94,18 +90,15 @@ class Fit(Summary):
     @cached_property
     def uncorrected(self) -> float:
         """The estimate of :math:`H` that takes the values as exact and Gaussian."""
-        record = self._record
-        if record.ranks is None and record.coarseness == 0:
+        if self._fitted.model.coarseness == 0:
             return self.hurst
-        degree, name = record.regression.terms.degree, self._average.best.point.model.name
-        plain = prepare(self._modelled, Scale(), self.season, degree, record.integrated)
-        return float(fit_record(plain, name, self._orders, None).hurst)
+        exact = model_of(self._fitted.model.observation.exact(), self._wanted)
+        return fit_model(exact, self._all_orders).hurst
 
     @property
     def order(self) -> tuple[int, int]:
         """The ARMA order :math:`(p, q)` of greatest weight."""
-        model = self._average.best.point.model
-        return model.p, model.q
+        return self._fitted.model.family.p, self._fitted.model.family.q
 
     @property
     def process(self) -> Process | None:
@@ -113,14 +106,7 @@ class Fit(Summary):
 
         Its :math:`H` is that order's own. If the record is `integrated`, it is of the changes.
         """
-        point = self._average.best.point
-        try:
-            process: Any = point.model.process(point.parameters)
-        except ValueError:
-            return None
-        power = point.system().spectrum(np.ones(1))[0] * self._record.unit**2
-        variance = power / (2 * math.pi * process.spectral_density(1.0))
-        return dataclasses.replace(process, variance=variance)  # type: ignore[no-any-return]
+        return self._fitted.process
 
     @property
     def log_likelihood(self) -> float:
@@ -128,10 +114,7 @@ class Fit(Summary):
 
         It compares models and ARMA orders on one record, under the same season, trend and marginal.
         """
-        record = self._record
-        points = record.cells[0] == record.cells[1]
-        change = points.sum() * math.log(record.unit) + self._log * record.cells[0, points].sum()
-        return float(self._average.best.top.height - change)
+        return self._fitted.log_likelihood
 
     @property
     def slope(self) -> float | None:
@@ -140,7 +123,7 @@ class Fit(Summary):
         It is in the record's units, or their logarithm with ``log=True``. Under
         ``marginal="any"`` it is the mean rise of the values that the latent trend brings.
         """
-        return self._slope(0.5) if self._record.regression.terms.degree else None
+        return trend.slope(self._fitted, 0.5) if self._wanted.degree else None
 
     def slope_interval(self, confidence_level: float = 0.95) -> tuple[float, float]:
         """Return ``(low, high)`` for `slope`, with nominal coverage `confidence_level`.
@@ -156,13 +139,10 @@ class Fit(Summary):
         True
         """
         level = checks.real("confidence_level", confidence_level, 0, 1)
-        if not self._record.regression.terms.degree:
+        if not self._wanted.degree:
             raise ValueError("with trend=0 there is no slope; fit again with trend=1")
-        low, high = sorted(self._slope((1 + side * level) / 2) for side in (-1, 1))
+        low, high = sorted(trend.slope(self._fitted, (1 + side * level) / 2) for side in (-1, 1))
         return low, high
-
-    def _slope(self, quantile: float) -> float:
-        return self._average.slope(quantile) * _trend.units_per_latent(self._record, self._modelled)
 
     @property
     def latent(self) -> pd.DataFrame:
@@ -174,20 +154,17 @@ class Fit(Summary):
         import pandas as pd
 
         mean, deviation = self._smoothed
-        return pd.DataFrame({"mean": mean, "deviation": deviation}, index=self._given.index)
+        return pd.DataFrame({"mean": mean, "deviation": deviation}, index=self._data.index)
 
     @cached_property
     def _smoothed(self) -> tuple[Floats, Floats]:
-        record, span, length = self._record, self._given.span, len(self._given.whole)
-        data = record.extended(span.start, length - span.stop)
-        mean, deviation = smooth(self._average.best.point.system(), data)
-        guess = record.guess(np.arange(float(length)) - span.start)
-        return guess + record.unit * mean, record.unit * deviation
+        span = self._data.span
+        return self._fitted.smooth(span.start, len(self._data.whole) - span.stop)
 
     @property
     def verdict(self) -> str:
         """The answer, in a sentence or two that can be quoted."""
-        return _fit_text.verdict(self._fields(), self.flags, self._given)
+        return str(self._verdict)
 
     def plot(self) -> Figure:
         """Draw the record with its fit, the residuals' spectrum, and H against the ARMA order.
@@ -200,35 +177,62 @@ class Fit(Summary):
         """
         from rlm.report._fit_plot import plot_fit
 
-        return plot_fit(self._given, self._average, self._residuals, *self._smoothed)
+        return plot_fit(self._data, self._fitted, self._residuals, self._smoothed)
+
+    @cached_property
+    def _verdict(self) -> Verdict:
+        return Verdict(
+            self._fields(), self.flags, self._data, self._fitted.model.observation.traits
+        )
 
     def _rows(self, label: str = "H") -> list[tuple[str, str]]:
-        rows = _fit_text.rows(self._fields(), self.flags, self._given, self.quantizer)
-        model = _fit_text.model_rows(self._average, self._orders is None, self.season, self._given)
-        return [*rows, *model, ("residuals", str(self._residuals))]
+        model, step, gaps = self._fitted.model, self._data.step, self._verdict.fields["gaps"]
+        steps = f"a step is one {step}; " if step[0].isalpha() else f"a step is {step}; "
+        steps = {"step": "", "event": "events, one step each; "}.get(step, steps)
+        names = {v: f"a {k}" for k, v in calendar_periods(self._data.per_year, self.n).items()}
+        seasons = ", ".join(names.get(period, f"{period:.5g} steps") for period in self.season)
+        where = "the mean and the spread" if model.spread.season.term(Waves).periods else "the mean"
+        weight = sum(
+            c.weight for c in self._fitted.candidates if c.parameters.model.latent == model.latent
+        )
+        averaged = f"orders averaged; {model.family} has {weight:.0%}"
+        return [
+            *self._verdict.rows(self.hurst),
+            ("record", f"{steps}{gaps:,} missing" if gaps else f"{steps}none missing"),
+            *grid_rows(self.quantizer),
+            ("values", model.observation.traits.values),
+            ("season", f"{seasons}, in {where}" if seasons else "none"),
+            ("model", averaged if self._all_orders else str(model.family)),
+            *(
+                []
+                if model.spread.volatility is None
+                else [("variance", "changes, and is followed")]
+            ),
+            ("residuals", str(self._residuals)),
+        ]
 
     def _fields(self) -> dict[str, Any]:
-        record, model = self._record, self._average.best.point.model
-        slopes: list[float | None] = [None] * 6
-        if record.regression.terms.degree:
-            naive, error = _trend.least_squares(record, self._modelled)
-            margin = float(special.ndtri(0.975)) * error
-            slopes = [self.slope, *self.slope_interval(), naive, naive - margin, naive + margin]
-        names = [kind + end for kind in ("slope", "least_squares") for end in ("", "_low", "_high")]
+        found: dict[str, Any] = dict.fromkeys([*ESTIMATES, *SLOPES])
+        naive: list[float | None] = [None] * 3
+        if not FAILURES.intersection(self.flags):
+            found |= super()._fields() | {"uncorrected": self.uncorrected, "p_value": self.p_value}
+            if self._wanted.degree:
+                found |= zip(SLOPES, [self.slope, *self.slope_interval()], strict=True)
+        if self._wanted.degree:
+            slope, error = trend.least_squares(self._fitted.model)
+            naive = [slope, *normal_interval(slope, error, 0.95)]
         return {
-            "gaps": int(record.n - record.seen.sum()),
-            **super()._fields(),
-            "uncorrected": self.uncorrected,
-            "p_value": self.p_value,
-            **dict(zip(names, slopes, strict=True)),
-            "steps_per_year": self._given.per_year,
+            "gaps": int(self.n - self._fitted.model.observation.seen.sum()),
+            **found,
+            **{f"least_squares{end}": naive[i] for i, end in enumerate(["", "_low", "_high"])},
+            "steps_per_year": self._data.per_year,
             **grid_fields(self.quantizer),
             "marginal": self.marginal,
             "season": list(self.season),
-            "trend": record.regression.terms.degree,
-            "integrated": record.integrated,
-            "log": self._log,
-            "model": model.name,
+            "trend": self._wanted.degree,
+            "integrated": self._wanted.integrated,
+            "log": self._wanted.log,
+            "model": self._wanted.family.name,
             "order": list(self.order),
             "log_likelihood": self.log_likelihood,
             "residual_p_value": self._residuals.p_value,

@@ -12,22 +12,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rlm._core import checks
-from rlm._core.checks import Floats, Seed
-from rlm._core.errors import Finding, announce
-from rlm.correction.grid import settle_quantizer
-from rlm.likelihood.average import fit_record
-from rlm.likelihood.filter import kernel
-from rlm.likelihood.record import Record, prepare
-from rlm.processes.models import Model
-from rlm.quantizers import Quantizer, Sign
-from rlm.report import _choices
-from rlm.report._fit_checks import doubts
-from rlm.report._given import Given, gaussian_scale, take
-from rlm.report._residuals import residuals_of
+from rlm._core.checks import Seed
+from rlm._core.errors import announce
+from rlm.data.series import Data, take
+from rlm.inference.average import fit_model
+from rlm.model.assembly import Specification, assemble, with_periods
+from rlm.processes.models import Family
+from rlm.quantizers import Quantizer
+from rlm.report._fit_checks import Checks
+from rlm.report._residuals import Residuals
+from rlm.report.findings import ARGUMENTS, Wording
 from rlm.report.fit_result import Fit
+from rlm.statespace.filter import kernel
 
 _MOST_DEGREE, _MOST_SEASONS = 5, 6
-_MANY_TIES = 0.1
 
 
 def fit(
@@ -110,89 +108,88 @@ def fit(
     >>> found.season, found.quantizer.step, round(found.hurst, 1)
     ((12.0,), 2.0, 0.8)
     """
-    given = take(x)
-    result = fit_given(
-        given, quantizer, model, order, season, trend, marginal, integrated, log, rng
+    data = take(x, quantizer)
+    result = fit_data(
+        data,
+        model=model,
+        order=order,
+        season=season,
+        trend=trend,
+        marginal=marginal,
+        integrated=integrated,
+        log=log,
+        rng=rng,
     )
-    announce([*(Finding("dates", note) for note in given.notes), *result._findings])
+    announce([*data.findings, *result._findings])
     return result
 
 
-def fit_given(
-    given: Given,
-    quantizer: Any = "auto",
-    model: Any = "farima",
-    order: Any = "auto",
-    season: Any = "auto",
-    trend: Any = 1,
-    marginal: Any = "auto",
-    integrated: Any = False,
-    log: Any = False,
-    rng: Seed = 0,
-) -> Fit:
-    """Return the result of :func:`fit`, without warning of its findings."""
-    if isinstance(order, str) and order != "auto":
-        raise ValueError(f"order must be 'auto' or the pair (p, q), not {order!r}")
-    chosen = Model.checked(model, (0, 0) if isinstance(order, str) else order)
-    orders = None if isinstance(order, str) and chosen.name == "farima" else (chosen.p, chosen.q)
-    degree = checks.integer("trend", trend, 0, _MOST_DEGREE)
+def fit_data(data: Data, *, rng: Seed, say: Wording = ARGUMENTS, **options: Any) -> Fit:
+    """Return the result of :func:`fit` with all its `options`, without warning of its findings."""
+    from tqdm import tqdm
+
+    wanted = with_periods(data, _specification(data, say, **options))
+    all_orders = isinstance(options["order"], str) and wanted.family.name == "farima"
     seed = checks.seed_sequence(0, rng if rng is not None else np.random.default_rng())
-    _check_options(given, marginal, integrated, log)
-
-    # Settled on the whole record, so that an error gives a value's position in it.
-    whole, grid = settle_quantizer(given.whole, quantizer)
-    values = whole[given.span]
-    modelled = np.log(values) if log else values
-    changes = np.diff(modelled, prepend=np.nan) if integrated else modelled
-    periods = _periods(season, changes, given.per_year)
-    if 3 * (terms := degree + 1 + 2 * len(periods)) > (count := int(np.isfinite(values).sum())):
-        raise ValueError(
-            f"{count} are too few values for the {terms} coefficients of this season and trend; "
-            "drop a period, or lower the trend's degree"
-        )
-    searched = isinstance(quantizer, str)
-    record, law = _record(values, grid, searched, periods, degree, marginal, integrated, log)
-
+    model = assemble(data, wanted)
     _mention_numba()
-    average = fit_record(record, chosen.name, orders, np.random.default_rng(seed))
-    residuals = residuals_of(average.best.top.point)
+    # With disable=None the bar is drawn only on a terminal.
+    with tqdm(desc="removing bias", delay=2, leave=False, disable=None) as bar:
+
+        def progress(done: int, most: int) -> None:
+            bar.total = most
+            bar.update(done - bar.n)
+
+        fitted = fit_model(model, all_orders, np.random.default_rng(seed), progress)
+    residuals = Residuals(fitted.innovations)
+    doubts = Checks(data=data, fitted=fitted, residuals=residuals, all_orders=all_orders, say=say)
     return Fit(
-        name=given.name,
-        quantizer=grid,
-        season=periods,
-        marginal=law,
-        _findings=doubts(average, residuals, given, orders is None, law),
-        _given=given,
-        _modelled=modelled,
-        _log=bool(log),
-        _orders=orders,
-        _average=average,
+        name=data.name,
+        quantizer=data.grid,
+        season=wanted.periods or (),
+        marginal=model.observation.traits.marginal,
+        _findings=doubts.findings(),
+        _data=data,
+        _wanted=wanted,
+        _all_orders=all_orders,
+        _fitted=fitted,
         _residuals=residuals,
     )
 
 
-def _check_options(given: Given, marginal: Any, integrated: Any, log: Any) -> None:
+def _specification(data: Data, say: Wording, **options: Any) -> Specification:
+    order, marginal = options["order"], options["marginal"]
+    if isinstance(order, str) and order != "auto":
+        raise ValueError(f"order must be 'auto' or the pair (p, q), not {order!r}")
     if not isinstance(marginal, str) or marginal not in ("auto", "gaussian", "any"):
         raise ValueError(f"marginal must be 'auto', 'gaussian' or 'any', not {marginal!r}")
-    for name, value in {"integrated": integrated, "log": log}.items():
-        if not isinstance(value, bool | np.bool_):
-            raise ValueError(f"{name} must be True or False, not {value!r}")
-    if integrated and marginal == "any":
+    for name in "integrated", "log":
+        if not isinstance(options[name], bool | np.bool_):
+            raise ValueError(f"{name} must be True or False, not {options[name]!r}")
+    if options["integrated"] and marginal == "any":
         raise ValueError(
-            "integrated=True (--difference) needs the sizes of the changes, and marginal='any' "
-            "keeps only the ranks of the values; drop one of them"
+            f"{say.levels} needs the sizes of the changes, and {say.ranks} keeps only the ranks "
+            "of the values; drop one of them"
         )
-    if log and (bad := given.whole <= 0).any():
+    if options["log"] and (bad := data.given <= 0).any():
         raise ValueError(
             f"log needs positive values, but {bad.sum():,} are not (the first is "
-            f"{given.whole[bad][0]:g}, at position {bad.argmax()}). Make them gaps if they stand "
-            "for missing values; otherwise drop log, as marginal='any' allows for any skew"
+            f"{data.given[bad][0]:g}, at position {bad.argmax()}). Make them gaps if they stand "
+            f"for missing values; otherwise drop {say.log}, as {say.ranks} allows for any skew"
         )
+    return Specification(
+        family=Family.checked(options["model"], (0, 0) if isinstance(order, str) else order),
+        periods=_periods(options["season"], len(data.values)),
+        degree=checks.integer("trend", options["trend"], 0, _MOST_DEGREE),
+        marginal=marginal,
+        integrated=bool(options["integrated"]),
+        log=bool(options["log"]),
+    )
 
 
-def _periods(season: Any, series: Floats, per_year: float | None) -> tuple[float, ...]:
+def _periods(season: Any, n: int) -> tuple[float, ...] | None:
     if isinstance(season, str) and season == "auto":
-        return _choices.find_seasons(series, per_year)
+        return None
     if isinstance(season, str | bool):
         raise ValueError(f"season must be 'auto', None or periods in steps, not {season!r}")
     periods = () if season is None else tuple(dict.fromkeys(checks.sequence("season", season)))
@@ -201,50 +198,12 @@ def _periods(season: Any, series: Floats, per_year: float | None) -> tuple[float
     for period in periods:
         if period < 2:
             raise ValueError(f"a season must last at least 2 steps, not {period:g}")
-        if period > len(series) / 2:
+        if period > n / 2:
             raise ValueError(
-                f"a season of {period:g} steps is longer than half the record ({len(series):,} "
-                "steps), and cannot be told from a trend; drop it, and raise the trend's degree"
+                f"a season of {period:g} steps is longer than half the record ({n:,} steps), and "
+                "cannot be told from a trend; drop it, and raise the trend's degree"
             )
     return periods
-
-
-def _record(
-    values: Floats,
-    grid: Quantizer | None,
-    searched: bool,
-    periods: tuple[float, ...],
-    degree: int,
-    marginal: str,
-    integrated: bool,
-    log: bool,
-) -> tuple[Record, str]:
-    """Return the record made ready for the filter, and the marginal law that it has."""
-    counts = np.unique(values[~np.isnan(values)], return_counts=True)[1]
-    if isinstance(grid, Sign) and len(counts) > 2:
-        raise ValueError(
-            f"Sign is for a record of two values, but this has {len(counts):,}; take its signs, "
-            "or let the grid be found"
-        )
-    if integrated and len(counts) == 2:
-        raise ValueError(
-            "the record has only two values, which are not the levels of a running sum; drop "
-            "integrated=True (--difference)"
-        )
-    ties = grid is None and counts.max() >= max(_MANY_TIES * counts.sum(), 10)
-    # A staircase states the scale, and with quantizer=None ties are to be taken as they are.
-    inside, scale = gaussian_scale(values, grid, log)
-    choose = marginal == "auto" and not integrated and scale.edges is None
-    if (
-        marginal != "any"
-        and (len(counts) > 2 or grid is None)
-        and not (choose and ties and searched)
-    ):
-        record = prepare(inside, scale, periods, degree, integrated)
-        if not choose or ties or _choices.far_from_gaussian(record) is None:
-            return record, "gaussian"
-    ordered = values if scale.edges is None else inside
-    return prepare(ordered, None, periods, degree, False), marginal.replace("auto", "any")
 
 
 @functools.cache

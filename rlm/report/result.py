@@ -129,7 +129,8 @@ class Report(Summary):
             rows = super()._rows(label)
         else:
             rows = [*super()._rows("corrected H"), ("uncorrected H", f"{self.uncorrected:.3f}")]
-        rows += [(k, v + ", of the levels" * self._of_levels) for k, v in grid_rows(self.quantizer)]
+        for key, text in grid_rows(self.quantizer):
+            rows.append((key, f"{text}, of the levels" if self._of_levels else text))
         if (chi := self.chi) is not None:
             rows.append(("chi", f"{chi:,.0f}" if chi >= 100 else f"{chi:.3g}"))
         if self._widening > 1:

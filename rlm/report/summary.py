@@ -157,6 +157,16 @@ def grid_fields(grid: Quantizer | None) -> dict[str, Any]:
     return {"quantizer": kind, "step": step, "offset": offset}
 
 
+def trend_direction(fields: dict[str, Any], kind: str = "slope") -> str | None:
+    """What the interval for a slope among a fit's fields says that the trend does, if anything."""
+    low, high = fields[f"{kind}_low"] or 0, fields[f"{kind}_high"] or 0
+    return "rises" if low > 0 else "falls" if high < 0 else None
+
+
+def p_value_text(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.{2 if value >= 0.1 else 3}f}"
+
+
 def paragraph(label: str, message: str) -> str:
     """A labelled message, wrapped without breaking its options or the command on its last line."""
     words, *commands = f"{label}: {message}".split("\n")

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import rlm
+from rlm.data.series import take
 from rlm.report.analysis import analyse
 
 N = 960
@@ -38,7 +39,7 @@ def test_the_command_in_a_warning_finds_the_truth(run, flag, x):
 
 def reports(levels):
     with warnings.catch_warnings(action="ignore"):
-        return [analyse(np.diff(row), "auto", None, differenced=True) for row in levels]
+        return [analyse(take(np.diff(row)), None, differenced=True) for row in levels]
 
 
 def test_rounded_levels_are_not_overcorrected():

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import rlm
+from rlm.data.series import take
 
 pytestmark = pytest.mark.filterwarnings("ignore::rlm.RlmWarning")
 
@@ -67,7 +68,8 @@ def test_the_fits_own_advice_works_as_typed(run):
     for flag in ("outliers", "nonstationary"):
         fields = json.loads(run(f"fit x.csv {options} --json")[1])
         warning = fields["warnings"][fields["flags"].index(flag)]
-        options = " ".join([options, *re.findall(r"\((--.*?)\)", warning)])
+        assert "=True" not in warning
+        options = " ".join([options, *re.findall(r"--[\w=-]+", warning)])
     fields = json.loads(run(f"fit x.csv {options} --json")[1])
     assert fields["hurst"] == rlm.fit(prices, order=(0, 0), integrated=True, log=True).hurst
 
@@ -105,8 +107,9 @@ def test_workers_change_nothing(run, table):
 
 
 def test_a_surprise_in_one_column_stops_no_other(run, table, monkeypatch):
-    take = rlm.report.take
-    monkeypatch.setattr("rlm.cli._analyses.take", lambda x: {}[1] if x.name == "x" else take(x))
+    monkeypatch.setattr(
+        "rlm.cli._analyses.take", lambda x, grid: {}[1] if x.name == "x" else take(x, grid)
+    )
     rows = json.loads(run(f"{table} --jobs 1 --json")[1])
     assert "KeyError" in rows[0]["error"] and rows[-1]["hurst"] is not None
 

@@ -17,23 +17,11 @@ each_quantizer = pytest.mark.parametrize(
 
 
 @each_quantizer
-def test_a_cell_holds_just_the_latent_values_that_give_its_level(quantizer):
-    y = quantizer(X)
-    low, high = read_record(y, quantizer).cells
-    assert ((low <= X) & (high > X)).all()
-    for bound, inwards in (low, 1e-9), (high, -1e-9):
-        assert (quantizer(bound + inwards) == y).all()
-        assert (quantizer(bound - inwards) != y)[np.isfinite(bound)].all()
-
-
-@each_quantizer
 def test_a_gap_says_nothing(quantizer):
     y = quantizer(X)
     record = read_record(np.where(GAPS, np.nan, y), quantizer)
     rest = read_record(y[~GAPS], quantizer)
     assert record.marginal == rest.marginal
-    assert np.array_equal(np.array(record.cells)[:, ~GAPS], rest.cells)
-    assert ([-np.inf, np.inf] == np.array(record.cells)[:, GAPS].T).all()
 
 
 def test_a_stray_value_is_named_by_its_position_gaps_included():
@@ -51,7 +39,7 @@ def test_the_grid_is_found_across_gaps():
 
 
 def test_the_marginal_is_scipys_fit_to_the_cells():
-    record = read_record(2 * np.rint(X / 2), rlm.Rounding(2))
-    mean, deviation = stats.norm.fit(stats.CensoredData.interval_censored(*record.cells))
+    record = read_record(y := 2 * np.rint(X / 2), rlm.Rounding(2))
+    mean, deviation = stats.norm.fit(stats.CensoredData.interval_censored(y - 1, y + 1))
     assert record.latent_origin + 2 * record.marginal.mean == pytest.approx(mean, abs=1e-3)
     assert 2 * record.marginal.deviation == pytest.approx(deviation, abs=1e-3)

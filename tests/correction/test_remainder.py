@@ -6,7 +6,7 @@ from scipy import linalg
 import rlm
 from rlm.correction.record import read_record
 from rlm.correction.remainder import remainder_autocovariance, remainder_lags
-from rlm.estimators._models import Model
+from rlm.estimators._models import WhittleFamily
 
 SIGNS = read_record(np.tile([-1.0, 1.0], 50), rlm.Sign()).marginal.law
 
@@ -25,5 +25,5 @@ def test_the_parametric_fit_maps_correlations_about_the_sample_mean():
     signs = 2 / np.pi * np.arcsin((latent - latent.mean()) / (1 - latent.mean()))
     waves = np.exp(2j * np.pi * np.outer(lags[1:32], lags) / n)
     expected = np.einsum("ij,jk,ik->i", waves, signs, waves.conj()).real / (2 * np.pi * n)
-    found = Model("fgn", 0, 0).periodogram(np.array([0.9]), n, SIGNS)
+    found = WhittleFamily("fgn", 0, 0).periodogram(np.array([0.9]), n, SIGNS)
     np.testing.assert_allclose(found, expected, rtol=1e-6)

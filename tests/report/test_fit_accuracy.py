@@ -116,12 +116,12 @@ def test_estimates_centre_on_the_truth_and_spread_as_their_errors_say(kind):
 
 def test_the_bias_of_long_stays_is_taken_off():
     """The single pass is about 0.04 too low here, and the mean of six fits has an error of 0.01."""
-    from rlm.likelihood.average import fit_record
+    from rlm.inference.average import fit_model
 
     rng = np.random.default_rng(0)
     paths = rlm.Rounding(10.0)(rlm.FGN(0.7).simulate(2048, 6, rng).cumsum(axis=1))
     fits = [rlm.fit(y, model="fgn", integrated=True, season=None) for y in paths]
-    single = [fit_record(each._record, "fgn", (0, 0), None).hurst for each in fits]
+    single = [fit_model(each._fitted.model).hurst for each in fits]
     hurst, error = np.transpose([(each.hurst, each.standard_error) for each in fits])
     assert 0.02 < np.mean(hurst - single) < 0.08
     assert abs(hurst.mean() - 0.7) < 4 * error.mean() / math.sqrt(6)

@@ -12,8 +12,9 @@ import pytest
 from scipy import stats
 
 import rlm
-from rlm.likelihood import search
-from rlm.report import _choices, fitting
+from rlm.data.seasons import find_seasons
+from rlm.inference import tuning
+from rlm.report import fitting
 
 N = 2048
 TIME = np.arange(N)
@@ -101,7 +102,7 @@ def test_seasons_are_found(x, periods):
 
 def test_seasons_are_seldom_invented():
     paths = rlm.FGN(0.85).simulate(1024, 150, rng=0)
-    assert at_most(sum(bool(_choices.find_seasons(x, 365.25)) for x in paths), 150, 0.02)
+    assert at_most(sum(bool(find_seasons(x, 365.25)) for x in paths), 150, 0.02)
 
 
 @pytest.mark.parametrize(
@@ -154,10 +155,10 @@ CODED = np.where(TIME % 100, memory(), -99.9)
     ("x", "options", "flag", "advice", "mended", "hurst"),
     [
         (PRICES, {}, "nonstationary", "integrated=True", {"integrated": True, "log": True}, 0.5),
-        (PRICES, {"order": (1, 0)}, "nonstationary", "--difference", {"integrated": True}, 0.5),
+        (PRICES, {"order": (1, 0)}, "nonstationary", "integrated=True", {"integrated": True}, 0.5),
         (memory(), {"integrated": True}, "bound", "drop integrated", {}, 0.75),
         (np.exp(memory()), {"marginal": "gaussian"}, "levels", "'any'", {"marginal": "any"}, 0.75),
-        (memory() + wave(20), {"season": None}, "seasonal", "--season 20", {"season": 20}, 0.75),
+        (memory() + wave(20), {"season": None}, "seasonal", "season=20", {"season": 20}, 0.75),
         (
             rlm.FARIMA(0.6, ma=[0.8]).simulate(N, rng=0),
             {},
@@ -178,7 +179,8 @@ def test_a_warning_gives_advice_that_works(x, options, flag, advice, mended, hur
 
 def test_a_code_for_missing_values_is_named():
     found = fit(CODED)
-    assert "--missing=-99.9" in found.warnings[found.flags.index("outliers")]
+    warning = found.warnings[found.flags.index("outliers")]
+    assert "The value -99.9 " in warning and "a gap (NaN)" in warning
 
 
 def test_a_record_that_hardly_moves_is_flagged():
@@ -186,7 +188,7 @@ def test_a_record_that_hardly_moves_is_flagged():
 
 
 def test_a_search_that_fails_gives_no_estimate(monkeypatch):
-    monkeypatch.setattr(search, "_ROUNDS", 1)
+    monkeypatch.setattr(tuning, "MOST_STEPS", 1)
     stopped = fit(rlm.Sign()(memory(hurst=0.9)))
     assert stopped.flags[0] == "unconverged"
     monkeypatch.undo()

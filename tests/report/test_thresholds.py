@@ -9,12 +9,14 @@ from scipy import stats
 
 import rlm
 from rlm.correction.record import read_record
-from rlm.likelihood.cells import Scale
-from rlm.likelihood.peaks import Peaks
-from rlm.likelihood.record import prepare
-from rlm.report import _choices, _level_checks, _memory_checks
+from rlm.data.peaks import Peaks
+from rlm.data.series import take
+from rlm.model.assembly import Specification, assemble, distance_from_gaussian
+from rlm.processes.models import Family
+from rlm.report import _level_checks, _memory_checks
 from rlm.report._residuals import Residuals
 from rlm.report._spectrum import spectrum_of
+from rlm.report.findings import ARGUMENTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::rlm.RlmWarning")
 N = 1024
@@ -52,9 +54,10 @@ def test_a_peak(hurst):
 
 
 GRID = rlm.Rounding(0.25)
+STATED = Specification(family=Family("fgn", 0, 0), degree=0, marginal="gaussian")
 LAW_CHECKS = {
     "estimate": lambda y: _level_checks.not_gaussian(read_record(y, GRID), True),
-    "fit": lambda y: _choices.far_from_gaussian(prepare(y, Scale(GRID), (), 0, False)),
+    "fit": lambda y: distance_from_gaussian(assemble(take(y, GRID), STATED)),
 }
 
 
@@ -70,7 +73,7 @@ def test_outliers_are_beyond_any_gaussian_value():
     x = np.random.default_rng(0).standard_normal(N)
     for wild, flagged in [(0, False), (12, False), (20, True)]:
         x[0] = wild  # Its share of the variance is 1/5 at 16.
-        assert bool(_level_checks.outliers(x, spectrum_of(x, None))) == flagged
+        assert bool(_level_checks.outliers(x, spectrum_of(x, None), ARGUMENTS)) == flagged
 
 
 def test_white_residuals():

@@ -11,6 +11,7 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
+from rlm._core.errors import counted
 from rlm.reading._base import (
     ABSENT,
     HEAD_ROWS,
@@ -21,7 +22,6 @@ from rlm.reading._base import (
     Options,
     Table,
     check_size,
-    counted,
     option,
     quoted,
     tally,

@@ -1,0 +1,68 @@
+"""The way from a start to a maximum of the likelihood."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rlm._core.checks import Floats
+from rlm.inference import tuning
+from rlm.inference.objective import Evaluation
+from rlm.model.model import Model, Parameters
+
+
+@dataclass(eq=False)
+class Ascent:
+    """Fisher scoring, damped where a step fails. The caller evaluates each `trial`."""
+
+    trial: Parameters | None
+    """None once the ascent has ended."""
+    best: Evaluation = field(init=False)
+    converged: bool = False
+    steps: int = 0
+    damping: float = 0.0
+    predicted_gain: float = math.inf
+
+    def take(self, result: Evaluation) -> None:
+        """Learn from the trial, and set the next one."""
+        gain = result.log_likelihood - self.best.log_likelihood if self.steps else math.inf
+        factor, added = tuning.AFTER_LOSS
+        if gain > 0:
+            self.best = result
+            good = gain > tuning.GOOD_SHARE * self.predicted_gain
+            factor, added = tuning.AFTER_GOOD if good else tuning.AFTER_POOR
+        self.damping, self.steps, self.trial = factor * self.damping + added, self.steps + 1, None
+        if math.isfinite(self.best.log_likelihood):
+            step = self.best.step(self.damping)
+            self.predicted_gain = float(step @ (self.best.score - self.best.information @ step / 2))
+            self.converged = self.predicted_gain < tuning.CONVERGED
+            if not self.converged and self.steps < tuning.MOST_STEPS:
+                self.trial = self.best.parameters.moved(self._safe(step))
+
+    def _safe(self, step: Floats) -> Floats:
+        model, early = self.best.parameters.model, self.steps < tuning.EARLY_STEPS
+        step, scale = shortened(step, model, tuning.LONGEST_STEP), model.mask("log_scale")
+        error = self.best.scale_error
+        if early and abs(error) > tuning.WRONG_SCALE and model.coarseness < tuning.FINE:
+            step[scale] = error  # Far from the right scale the curvature misleads.
+        rise = tuning.SCALE_STEP if early else tuning.LATE_SCALE_RISE
+        step[scale] = np.clip(step[scale], -tuning.SCALE_STEP, rise)
+        return step
+
+    def joins(self, other: Ascent) -> bool:
+        """Whether this one has come to the maximum of a higher one of the same model."""
+        ours, theirs = self.best, other.best
+        same = ours.parameters.model.latent == theirs.parameters.model.latent
+        if not same or ours.log_likelihood >= theirs.log_likelihood:
+            return False
+        apart = ours.parameters.vector - theirs.parameters.vector
+        return all(
+            apart @ each.information @ apart < tuning.SAME_MAXIMUM for each in (ours, theirs)
+        )
+
+
+def shortened(step: Floats, model: Model, longest: float) -> Floats:
+    """Return a step in the same direction that moves nothing but the scale by over `longest`."""
+    return step / max(1.0, float(np.abs(step[~model.mask("log_scale")]).max(initial=0)) / longest)

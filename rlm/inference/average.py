@@ -1,0 +1,62 @@
+"""From a model to its fit: every maximum, freed of bias, and weighted as Akaike has it.
+
+Choosing one order and then quoting its interval ignores that another might have been chosen. Here
+the spread between the orders, and between the maxima of one order, is part of the error.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from rlm._core.checks import Floats
+from rlm.inference import debias, tuning
+from rlm.inference.fitted import Candidate, Fitted
+from rlm.inference.objective import Evaluation
+from rlm.inference.search import search
+from rlm.inference.volatility import with_volatility
+from rlm.model.model import Model
+
+
+def fit_model(
+    model: Model,
+    all_orders: bool = False,
+    rng: np.random.Generator | None = None,
+    progress: Callable[[int, int], object] = lambda done, most: None,
+) -> Fitted:
+    """Fit a model, or with `all_orders` every ARMA order from its own up that has weight.
+
+    With no `rng`, nothing is simulated and any bias stays. Otherwise `progress` is told how many
+    simulated records are done, and how many there may be.
+    """
+    ascents = search(with_volatility(model), all_orders)
+    weighted = zip(_weights([each.best for each in ascents]).tolist(), ascents, strict=True)
+    kept = sorted((p for p in weighted if p[0] >= tuning.LEAST_WEIGHT), key=lambda pair: -pair[0])
+    weights = [weight / sum(weight for weight, _ in kept) for weight, _ in kept]
+    uncertainty = debias.state_uncertainty(kept[0][1].best.parameters) if rng else 0.0
+    wanted, done = debias.simulations(uncertainty, model.n), itertools.count(1)
+    counts = [max(round(wanted * weight), tuning.FEWEST_SIMULATIONS) for weight in weights]
+
+    def tick() -> None:
+        progress(next(done), tuning.BIAS_ROUNDS * sum(counts))
+
+    candidates = []
+    for (_, ascent), weight, count in zip(kept, weights, counts, strict=True):
+        parameters, inflation = ascent.best.parameters, 1.0
+        if rng and wanted:
+            parameters, inflation = debias.unbiased(ascent.best, count, rng, tick)
+        covariance = inflation * ascent.best.covariance
+        candidates.append(Candidate(ascent.best, ascent.converged, weight, parameters, covariance))
+    return Fitted(tuple(candidates))
+
+
+def _weights(maxima: list[Evaluation]) -> Floats:
+    """Akaike's weights. Where the variance changes, the likelihood overstates the evidence."""
+    best, hurst = maxima[0], maxima[0].parameters.model.mask("hurst")
+    observed, expected = hurst @ best.outer_product @ hurst, hurst @ best.information @ hurst
+    dispersion = max(observed / max(expected, 1e-300), 1.0)
+    penalized = [each.log_likelihood / dispersion - len(each.score) for each in maxima]
+    return np.asarray(special.softmax(penalized))

@@ -1,0 +1,153 @@
+"""A fitted model, and what can be had from it. All is in the units of the latent series."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize, special
+
+from rlm._core.checks import Floats
+from rlm.inference.objective import Evaluation
+from rlm.model.model import Model, Parameters
+from rlm.model.parts import Arma
+from rlm.model.terms import Curve
+from rlm.processes import Process
+from rlm.statespace.filter import filter_all, filter_one, smooth
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """One maximum of the likelihood."""
+
+    maximum: Evaluation
+    converged: bool
+    weight: float
+    parameters: Parameters
+    """Those of the maximum, less their bias."""
+    covariance: Floats
+
+    @property
+    def hurst(self) -> float:
+        return self.parameters["hurst"]
+
+    @property
+    def error(self) -> float:
+        """The standard error of H."""
+        hurst = self.parameters.model.mask("hurst")
+        return math.sqrt(hurst @ self.covariance @ hurst)
+
+    def coefficient(self, index: int) -> tuple[float, float, float]:
+        """Return one of the filter's coefficients, its error, and their degrees of freedom."""
+        log_error, slopes = self.maximum.log_errors[0, index], self.maximum.log_errors[1:, index]
+        log_error += slopes @ (self.parameters.vector - self.maximum.parameters.vector)
+        # The error hangs on H, and is as uncertain as one found from so many independent values.
+        freedom = 1 / max(2 * float(slopes @ self.covariance @ slopes), 1e-6)
+        return float(self.maximum.coefficients[index]), math.exp(log_error), max(freedom, 2.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """Candidates whose weights sum to 1, the heaviest first. What is not averaged is its."""
+
+    candidates: tuple[Candidate, ...]
+
+    @property
+    def best(self) -> Candidate:
+        return self.candidates[0]
+
+    @property
+    def model(self) -> Model:
+        return self.best.parameters.model
+
+    def _mixture(self, means: list[Floats], variances: list[Floats]) -> tuple[Floats, Floats]:
+        """Return the mean and the standard deviation of a mixture of the candidates' laws."""
+        weights = np.array([each.weight for each in self.candidates])
+        mean = weights @ means
+        return mean, np.sqrt(weights @ (np.array(variances) + (np.array(means) - mean) ** 2))
+
+    @cached_property
+    def _hurst_and_error(self) -> tuple[Floats, Floats]:
+        means, errors = np.transpose([(each.hurst, each.error) for each in self.candidates])
+        return self._mixture(list(means), list(errors**2))
+
+    @property
+    def hurst(self) -> float:
+        return float(self._hurst_and_error[0])
+
+    @property
+    def error(self) -> float:
+        return float(self._hurst_and_error[1])
+
+    def coefficient(self, name: str, quantile: float = 0.5) -> float:
+        """Return a quantile of a coefficient of the mean, under the mixture of the candidates."""
+        model, weights = self.model, np.array([each.weight for each in self.candidates])
+        index = model.observation.estimated(model.mean).index(name)
+        centres, errors, freedoms = np.transpose([c.coefficient(index) for c in self.candidates])
+        own = centres + errors * special.stdtrit(freedoms, quantile)
+
+        def beyond(value: float) -> float:
+            return float(weights @ special.stdtr(freedoms, (value - centres) / errors) - quantile)
+
+        margin = 1e-6 * errors.max()
+        found = optimize.brentq(beyond, own.min() - margin, own.max() + margin, xtol=1e-14)
+        return float(model.mean.coefficients.get(name, 0.0) + model.spread.unit * found)
+
+    @property
+    def mean(self) -> Curve:
+        """The season and the trend. A constant that cannot be estimated is that of the record."""
+        model, names = self.model, self.model.observation.estimated(self.model.mean)
+        changes = model.spread.unit * self.best.maximum.coefficients
+        mean = model.mean.plus(dict(zip(names, changes, strict=True)))
+        if "constant" in names:
+            return mean
+        left = model.observation.middles - mean(model.time[model.observation.seen])
+        return mean.plus({"constant": float(left.mean())})
+
+    @property
+    def process(self) -> Process | None:
+        """The latent process, or None if it is not stationary."""
+        model, parameters = self.model, self.best.parameters
+        partials = [parameters[each.name] for each in model.part(Arma).parameters]
+        try:
+            process = model.family.process(np.array([self.best.hurst, *partials]))
+        except ValueError:
+            return None
+        power = parameters.system().spectrum(np.ones(1))[0, 0] * model.spread.unit**2
+        return replace(process, variance=power / (2 * math.pi * process.spectral_density(1.0)))
+
+    @property
+    def log_likelihood(self) -> float:
+        """Of the values in their own units."""
+        jacobian = self.model.observation.log_jacobian(self.model.spread.unit)
+        return self.best.maximum.log_likelihood - jacobian
+
+    @cached_property
+    def innovations(self) -> Floats:
+        """The mean of each standardized one-step error, given its cell."""
+        system = self.best.maximum.parameters.system()
+        return filter_one(system, self.model.measurement).innovations.mean
+
+    def smooth(self, before: int = 0, after: int = 0) -> tuple[Floats, Floats]:
+        """Return each value's mean and deviation given the whole record, and so many beyond it."""
+        model, unit = self.model, self.model.spread.unit
+        mean, deviation = smooth(self.best.parameters.system(), model.extended(before, after))
+        return model.mean(
+            np.arange(float(-before), model.n + after)
+        ) + unit * mean, unit * deviation
+
+    def forecast(self, steps: int) -> tuple[Floats, Floats]:
+        """Return the mean and the deviation of the next values, over all the candidates."""
+        model, seen, means, variances = self.model, self.model.extended(0, steps), [], []
+        for filtered in filter_all((each.parameters.system(), seen) for each in self.candidates):
+            means.append(filtered.mean[0, model.n :].copy())
+            variances.append(filtered.variance[0, model.n :].copy())
+        mean, deviation = model.spread.unit * np.array(self._mixture(means, variances))
+        return model.mean(model.n + np.arange(float(steps))) + mean, deviation
+
+    def simulate(self, rng: np.random.Generator) -> Floats:
+        """Return a new record in the record's own units, with its season, trend, grid and gaps."""
+        x = self.best.parameters.system().simulate(self.model.n, rng)
+        return self.model.record(x, self.best.maximum.coefficients, rng.uniform(-0.5, 0.5))

@@ -1,0 +1,31 @@
+"""The trend's mean slope per step, in the units of the values, and what least squares says."""
+
+import math
+
+import numpy as np
+
+from rlm.inference.fitted import Fitted
+from rlm.model.model import Model
+
+
+def slope(fitted: Fitted, quantile: float) -> float:
+    """Return a quantile of the latent slope, as it moves the values."""
+    model = fitted.model
+    unit = model.observation.slope_unit(
+        model.anomalies / model.spread(model.time) / model.spread.unit
+    )
+    return fitted.coefficient("slope", quantile) * 2 / (model.n - 1) * unit
+
+
+def least_squares(model: Model) -> tuple[float, float]:
+    """Return the slope and its standard error, were the errors independent."""
+    seen, index = model.observation.seen, model.mean.names.index("slope")
+    design, values = model.mean.columns(model.time[seen]), model.observation.modelled[seen]
+    size = float(np.abs(values).max())
+    values = values / size - np.mean(values / size)
+    inverse = np.linalg.pinv(design.T @ design)
+    coefficients = inverse @ (design.T @ values)
+    left = values - design @ coefficients
+    variance = left @ left / (len(values) - len(coefficients)) * inverse[index, index]
+    per_step = 2 * size / (model.n - 1)
+    return float(coefficients[index]) * per_step, math.sqrt(variance) * per_step

@@ -1,1 +1,0 @@
-"""The likelihood of a record whose values are known only to lie in cells."""

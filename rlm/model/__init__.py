@@ -1,0 +1,1 @@
+"""What is assumed of a record: a latent process, a mean, a spread and an observation."""

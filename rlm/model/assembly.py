@@ -1,0 +1,127 @@
+"""From a record and the user's choices to a model. Only here is a kind of observation chosen."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from rlm._core.checks import Floats
+from rlm.correction.record import read_record
+from rlm.data.seasons import find_seasons
+from rlm.data.series import Data
+from rlm.data.shares import beyond_chance, some_times
+from rlm.model.model import Model
+from rlm.model.observations.base import Grid, Observation
+from rlm.model.observations.classes import Classes, Ranks, TwoValues
+from rlm.model.observations.levels import Levels
+from rlm.model.parts import Arma, Memory
+from rlm.model.terms import Curve, Polynomial
+from rlm.processes.models import Family
+from rlm.quantizers import Rounding, Sign, Staircase
+
+_LEAST_DISTANCE = 0.03  # From the Gaussian law, that is worth giving up the sizes of the values.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Specification:
+    """The options of :func:`rlm.fit` that describe the model, checked."""
+
+    family: Family
+    periods: tuple[float, ...] | None = ()
+    """None if they are to be found."""
+    degree: int = 1
+    marginal: str = "auto"
+    integrated: bool = False
+    log: bool = False
+
+
+def with_periods(data: Data, wanted: Specification) -> Specification:
+    """Return `wanted` with its seasons found, if they were left open."""
+    if wanted.periods is not None:
+        return wanted
+    series = Observation(data.values, wanted.log).modelled
+    series = np.diff(series, prepend=np.nan) if wanted.integrated else series
+    return replace(wanted, periods=find_seasons(series, data.per_year))
+
+
+def assemble(data: Data, wanted: Specification) -> Model:
+    """Return the model of a record, choosing its marginal law if that was left open."""
+    terms, count = wanted.degree + 1 + 2 * len(wanted.periods or ()), data.levels[1].sum()
+    if 3 * terms > count:
+        raise ValueError(
+            f"{count} are too few values for the {terms} coefficients of this season and trend; "
+            "drop a period, or lower the trend's degree"
+        )
+    distinct = len(data.levels[0])
+    if isinstance(data.grid, Sign) and distinct > 2:
+        raise ValueError(
+            f"Sign is for a record of two values, but this has {distinct:,}; take its signs, "
+            "or let the grid be found"
+        )
+    stated = _as_stated(data, wanted.log)
+    if wanted.integrated:
+        if distinct == 2:
+            raise ValueError(
+                "the record has only two values, which are not the levels of a running sum; fit "
+                "it as it is, and not by its changes"
+            )
+        return model_of(Levels(stated.values, stated.log, stated), wanted)
+
+    # A staircase states the scale, and with quantizer=None ties are to be taken as they are.
+    choose = wanted.marginal == "auto" and not isinstance(stated, Classes)
+    two_valued = distinct == 2 and data.grid is not None
+    if not (wanted.marginal == "any" or two_valued or (choose and data.tied and data.searched)):
+        model = model_of(stated, wanted)
+        if not choose or data.tied or distance_from_gaussian(model) is None:
+            return model
+    return model_of(_by_ranks(stated, wanted.marginal == "gaussian"), wanted)
+
+
+def model_of(observation: Observation, wanted: Specification) -> Model:
+    """Put the parts together. A new part, or a new term of the mean, is one more entry here."""
+    n, family = len(observation.values), wanted.family
+    latent = Memory(family.name, n), Arma(family.p, family.q)
+    mean = Curve((Polynomial(wanted.degree, n),))
+    guess = observation.first_guess(mean, wanted.periods or ())
+    fixed = {} if observation.shows_scale else {"log_scale": 0.0}
+    return Model(latent=latent, fixed=fixed, **guess._asdict())
+
+
+def _as_stated(data: Data, log: bool) -> Observation:
+    """The record as its grid has it."""
+    if isinstance(data.grid, Rounding):
+        return Grid(data.values, log, data.grid)
+    if not isinstance(data.grid, Staircase):
+        return Observation(data.values, log)
+    levels, thresholds = np.array(data.grid.levels), np.array(data.grid.thresholds)
+    standard = read_record(data.values, data.grid)  # It refuses a value that is off the levels.
+    assert isinstance(standard.quantizer, Staircase)
+    index = np.searchsorted(standard.quantizer.levels[:-1], standard.values)
+    values = np.where(np.isnan(data.values), np.nan, levels[index])
+    return Classes(values, log, levels, Observation(values, log).to_latent(thresholds))
+
+
+def _by_ranks(stated: Observation, gaussian: bool) -> Ranks:
+    levels, counts = np.unique(stated.values[stated.seen], return_counts=True)
+    if isinstance(stated, Classes) and stated.levels[0] > stated.levels[-1]:
+        levels, counts = levels[::-1], counts[::-1]
+    scores: Floats = special.ndtri(counts.cumsum()[:-1] / counts.sum())
+    if len(levels) == 2:
+        return TwoValues(stated.values, stated.log, levels, scores, gaussian)
+    return Ranks(stated.values, stated.log, levels, scores)
+
+
+def distance_from_gaussian(model: Model) -> float | None:
+    """Return the largest gap between the observed and the fitted shares, if chance does not do."""
+    seen = model.observation.seen
+    low, high = np.sort(model.observation.cells[:, seen], axis=1)
+    some = np.linspace(0, len(low) - 1, 60).astype(int)
+    edges = np.unique([low[some], high[some]])
+    observed = np.searchsorted(low / 2 + high / 2, edges, side="right") / len(low)
+    time = some_times(seen)
+    scores = (edges[:, None] - model.mean(time)) / (model.spread.unit * model.spread(time))
+    distance = float(np.abs(special.ndtr(scores).mean(axis=1) - observed).max())
+    sure = distance > _LEAST_DISTANCE and beyond_chance(distance, model.anomalies, len(low))
+    return distance if sure else None

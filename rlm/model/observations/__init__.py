@@ -1,0 +1,1 @@
+"""The kinds of record. No code outside this subpackage and `assembly` asks which it has."""

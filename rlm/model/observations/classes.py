@@ -1,0 +1,122 @@
+"""Records that say only which class each latent value fell in."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from rlm._core.checks import Floats
+from rlm.data.shares import some_times
+from rlm.model.observations.base import FirstGuess, Observation, Traits
+from rlm.model.regression import Regression, regress, with_seasons
+from rlm.model.terms import Curve
+
+_NODES, _TURNS = 160, 25
+
+
+@dataclass(frozen=True, eq=False)
+class Classes(Observation):
+    """Values that name the classes between known thresholds."""
+
+    levels: Floats
+    """The value of each class, from the lowest latent one. They rise throughout, or fall."""
+    thresholds: Floats
+    """On the latent scale."""
+
+    @property
+    def traits(self) -> Traits:
+        return super().traits._replace(uncorrected="exact")
+
+    def _bounds(self, values: Floats) -> Floats:
+        direction = 1 if self.levels[-1] > self.levels[0] else -1
+        index = np.searchsorted(direction * self.levels[:-1], direction * values)
+        edges = np.concatenate([[-np.inf], self.thresholds, [np.inf]])
+        return np.array([edges[index], edges[index + 1]])
+
+    def to_units(self, latent: Floats) -> Floats:
+        edges = np.maximum(self.thresholds, -1e300)  # The logarithm of a threshold at zero.
+        nodes = np.pad(edges, 1, mode="reflect", reflect_type="odd")
+        between = self.levels[:-1] / 2 + self.levels[1:] / 2
+        return np.interp(latent, nodes, np.insert(self.levels[[0, -1]], 1, between))
+
+    def record(self, latent: Floats) -> Floats:
+        index = np.searchsorted(self.thresholds, latent, side="right")
+        return np.where(self.seen, self.levels[index], np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Ranks(Classes):
+    """Values of which only the order counts. The thresholds give each level its share.
+
+    They start as the normal scores of the shares, and `first_guess` allows for the season.
+    """
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(
+            values="only their ranks count" + ("; in logarithms" if self.log else ""),
+            marginal="any",
+            uncorrected="exact and Gaussian",
+            unchecked=("gaussian",),
+        )
+
+    def first_guess(self, mean: Curve, periods: Sequence[float]) -> FirstGuess:
+        settled = self
+
+        def solve(mean: Curve, log_spread: Curve) -> Regression:
+            # A season makes the pooled law a mixture, so the thresholds and the fit take turns.
+            nonlocal settled
+            for turn in range(1, _TURNS + 1):
+                fit = regress(settled.cells, mean, log_spread, not self.shows_scale)
+                mean, log_spread, _ = fit
+                if len(self.thresholds) < 3 or turn == _TURNS:
+                    break
+                # Each fit absorbs a shift or a stretch of the thresholds. Only their bend matters.
+                now, better = settled.thresholds, self._of_mixture(mean, log_spread)
+                bend = better - np.polyval(np.polyfit(now, better, 1), now)
+                if bend.std() < 2e-3 * np.exp(log_spread.coefficients["constant"]):
+                    break
+                settled = replace(self, thresholds=better)
+            return fit
+
+        fit = with_seasons(solve, mean, periods, in_spread=self.shows_scale)
+        return FirstGuess(settled, *fit.restored(0.0, 1.0), fit.residuals.mean)
+
+    def _of_mixture(self, mean: Curve, log_spread: Curve) -> Floats:
+        """Return the thresholds that give the same shares to a mixture of normal laws in time."""
+        times = some_times(self.seen)
+        centre, spread = mean(times), np.exp(log_spread(times))
+        nodes = np.linspace((centre - 6 * spread).min(), (centre + 6 * spread).max(), _NODES)
+        z = (nodes[:, None] - centre) / spread
+        below, above = special.ndtr(z).mean(axis=1), special.ndtr(-z).mean(axis=1)
+        scores = np.where(below < above, special.ndtri(below), -special.ndtri(above))
+        return np.asarray(np.interp(self.thresholds, np.clip(scores, -40, 40), nodes))
+
+    def slope_unit(self, pulls: Floats) -> float:
+        # By Stein's lemma, the mean slope of a transformation is its covariance with the pulls.
+        values = self.modelled[self.seen]
+        return float(np.mean((values - values.mean()) * pulls[self.seen]))
+
+
+@dataclass(frozen=True, eq=False)
+class TwoValues(Ranks):
+    """A record of two values, which shows nothing of the latent scale or of its marginal law."""
+
+    gaussian: bool = False
+    """Whether the user calls that law Gaussian. It changes only the report."""
+    shows_scale = False
+
+    @property
+    def traits(self) -> Traits:
+        plain = self.exact().traits._replace(uncorrected="exact")
+        return (plain if self.gaussian else super().traits)._replace(
+            unchecked=("gaussian", "walk"),
+            too_high="{wanders} See whether shorter stretches, with steadier shares, agree.",
+        )
+
+    def to_units(self, latent: Floats) -> Floats:
+        # The expected value says more than the likelier one.
+        return np.asarray(np.interp(special.ndtr(latent - self.thresholds[0]), (0, 1), self.levels))

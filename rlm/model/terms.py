@@ -1,0 +1,134 @@
+"""The mean and the spread through time, as sums of named terms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, TypeVar
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from rlm._core.checks import Floats
+
+
+class Term:
+    """Some columns of a regression on time. A new kind of term needs only these three members."""
+
+    prior: ClassVar[float | None] = None
+    """The coefficients' prior deviation, in the record's own spread; by default a wide one."""
+
+    @property
+    def names(self) -> list[str]:
+        raise NotImplementedError
+
+    def columns(self, time: Floats) -> list[Floats]:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Polynomial(Term):
+    """Legendre's polynomials over n steps. The column "slope" runs from -1 to 1."""
+
+    degree: int
+    n: int
+
+    @property
+    def names(self) -> list[str]:
+        higher = (f"degree {k}" for k in range(2, self.degree + 1))
+        return ["constant", "slope", *higher][: self.degree + 1]
+
+    def columns(self, time: Floats) -> list[Floats]:
+        return list(legendre.legvander(2 * time / (self.n - 1) - 1, self.degree).T)
+
+
+@dataclass(frozen=True)
+class Waves(Term):
+    """A cosine and a sine of each period. At a period of 2 the sine is zero, and is left out."""
+
+    periods: tuple[float, ...] = ()
+
+    @property
+    def _waves(self) -> list[tuple[np.ufunc, float]]:
+        return [(f, p) for p in self.periods for f in (np.cos, np.sin) if p != 2 or f is np.cos]
+
+    @property
+    def names(self) -> list[str]:
+        return [f"{wave.__name__} {period}" for wave, period in self._waves]
+
+    def columns(self, time: Floats) -> list[Floats]:
+        return [wave(2 * math.pi * (time / period % 1)) for wave, period in self._waves]
+
+
+@dataclass(frozen=True)
+class Jumps(Term):
+    """A shift in level at each of some times."""
+
+    times: tuple[int, ...]
+    prior = 1.0
+
+    @property
+    def names(self) -> list[str]:
+        return [f"jump {at}" for at in self.times]
+
+    def columns(self, time: Floats) -> list[Floats]:
+        return [np.where(time >= at, 0.5, -0.5) for at in self.times]
+
+
+_T = TypeVar("_T", bound=Term)
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A sum of terms. A column that has no entry in `coefficients` counts for nothing."""
+
+    terms: tuple[Term, ...]
+    coefficients: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        return [name for term in self.terms for name in term.names]
+
+    @property
+    def vector(self) -> Floats:
+        return np.array([self.coefficients.get(name, 0.0) for name in self.names])
+
+    def columns(self, time: Floats) -> Floats:
+        return np.column_stack([column for term in self.terms for column in term.columns(time)])
+
+    def __call__(self, time: Floats) -> Floats:
+        return self.columns(time) @ self.vector
+
+    def term(self, kind: type[_T]) -> _T:
+        return next(term for term in self.terms if isinstance(term, kind))
+
+    def with_term(self, new: Term) -> Curve:
+        """Return the curve with this term, in place of any other of its class."""
+        return replace(self, terms=(*(t for t in self.terms if type(t) is not type(new)), new))
+
+    def plus(self, changes: Mapping[str, float]) -> Curve:
+        """Return the curve with something added to some coefficients."""
+        changed = {name: self.coefficients.get(name, 0.0) + by for name, by in changes.items()}
+        return replace(self, coefficients={**self.coefficients, **changed})
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """The latent standard deviation through time."""
+
+    unit: float
+    """Its typical size, which is the filter's unit."""
+    season: Curve
+    """The logarithm of a factor on that."""
+    volatile: bool = False
+    """Whether the record is of a kind that has calm and wild spells."""
+    volatility: Floats | None = None
+    """If it has them, a further factor at each step, from the steps before."""
+
+    def __call__(self, time: Floats) -> Floats:
+        """Return the spread in `unit`. The volatility keeps its first and last value beyond."""
+        factor = np.exp(self.season(time))
+        if self.volatility is not None:
+            factor *= self.volatility.take(time.astype(np.intp), mode="clip")
+        return factor

@@ -1,0 +1,104 @@
+"""What a fit has shown, decided once. Text, HTML, JSON and tables all say what this says."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from rlm.data.series import Data
+from rlm.model.observations.base import Traits
+from rlm.report.summary import p_value_text, trend_direction
+
+#: With any of these flags, the numbers are where a search stopped, and these fields are None.
+FAILURES = {"unconverged", "bound"}
+ESTIMATES = ("hurst", "low", "high", "standard_error", "uncorrected", "p_value")
+SLOPES = ("slope", "slope_low", "slope_high")
+
+_WEAK = 0.65  # An interval that holds 1/2 and ends below this leaves room for little memory.
+_YEARS = {"century": 100, "decade": 10, "year": 1, "day": 1 / 365.25, "hour": 1 / 8766}
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """The fields of :meth:`Fit.to_dict`, and the words for them."""
+
+    fields: dict[str, Any]
+    flags: tuple[str, ...]
+    data: Data
+    traits: Traits
+
+    def rows(self, stopped_at: float) -> list[tuple[str, str]]:
+        """The answers, for the top of a table."""
+        fields = self.fields
+        if fields["hurst"] is None:
+            return [("H", f"no estimate (the search stopped at {stopped_at:.3f})")]
+        rows = [("H", f"{fields['hurst']:.3f}")]
+        rows.append(("95% interval", f"{fields['low']:.3f} to {fields['high']:.3f}"))
+        if taken := self.traits.uncorrected:
+            rows.append(("uncorrected H", f"{fields['uncorrected']:.3f}, values taken as {taken}"))
+        rows.append(("memory", f"{p_value_text(fields['p_value'])} against short memory alone"))
+        if fields["trend"]:
+            rows += [
+                ("trend", self._slope("slope")),
+                ("least squares", self._slope("least_squares")),
+            ]
+        return rows
+
+    def __str__(self) -> str:
+        """What H is, whether the memory is real, and whether the trend is."""
+        fields = self.fields
+        if fields["hurst"] is None:
+            return "There is no estimate to quote: see why below."
+        interval = f"95% interval {fields['low']:.2f} to {fields['high']:.2f}"
+        found = f"H = {fields['hurst']:.2f} ({interval}){self.traits.subject}."
+        if "nonstationary" in self.flags:
+            return f"{found} The record does not look stationary: see below."
+        if "unsettled" in self.flags:
+            return f"{found} The record settles neither the memory nor the trend: see below."
+        sentences = [found, self._memory()]
+        if fields["trend"]:
+            sentences.append(self._trend())
+        if set(self.flags) - {"shifts"}:
+            sentences.append("Read the warning before you quote this.")
+        return " ".join(sentences)
+
+    def _memory(self) -> str:
+        p = p_value_text(self.fields["p_value"])
+        if "shifts" in self.flags:
+            return "Jumps in level explain the record as well as long memory does."
+        if self.fields["p_value"] >= 0.05:
+            if self.fields["high"] < _WEAK:
+                return f"Short memory is enough to explain the record ({p})."
+            return f"The record cannot tell long memory from short ({p})."
+        if self.fields["hurst"] > 0.5:
+            return f"The memory is long: short memory alone is rejected ({p})."
+        return f"The record is antipersistent: H = 1/2 is rejected ({p})."
+
+    def _trend(self) -> str:
+        if trend_direction(self.fields):
+            return f"The {self.traits.slope} is real, given the memory: {self._slope('slope')}."
+        if trend_direction(self.fields, "least_squares"):
+            return f"No {self.traits.slope} is established, though least squares finds one."
+        return f"No {self.traits.slope} is established."
+
+    def _slope(self, kind: str) -> str:
+        """A slope and its interval, to the digits that the interval warrants."""
+        fields, (unit, steps) = self.fields, self._time_unit()
+        centre, low, high = (steps * fields[kind + end] for end in ("", "_low", "_high"))
+        size = max(abs(low), abs(high))
+        # Both rows have the fit's digits, unless those would hide a far narrower interval.
+        width = min(steps * (fields["slope_high"] - fields["slope_low"]), 10 * (high - low))
+        places = max(1 - math.floor(math.log10(max(width, 1e-6 * size, 1e-300) / 2)), 0)
+        form = f"+,.{places}f" if places <= 6 and size < 1e9 else "+.2e"
+        per = "in log per" if fields["log"] else "per"
+        return f"{centre:{form}} {per} {unit} ({low:{form}} to {high:{form}})"
+
+    def _time_unit(self) -> tuple[str, float]:
+        """The name, and the length in steps, of the longest round time that fits twice."""
+        per_year, n = self.data.per_year, len(self.data.values)
+        for name, years in _YEARS.items():
+            if per_year is not None and 2 <= 2 * years * per_year <= n:
+                return name, years * per_year
+        steps = 10 ** int(math.log10(n / 2))
+        return f"{steps:,} steps", float(steps)

@@ -1,0 +1,47 @@
+"""From the faults that checks find to findings, whose advice is in the words of whoever asks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from rlm._core import errors
+from rlm._core.errors import Finding
+
+_CATEGORIES = {
+    "nonstationary": errors.NonStationaryWarning,
+    "trend": errors.NonStationaryWarning,
+    "noise": errors.CorrectionWarning,
+    "sparse": errors.SparseLevelsWarning,
+}
+
+
+def _python_call(**options: Any) -> str:
+    return f"rlm.fit({', '.join(['x', *(f'{key}={value!r}' for key, value in options.items())])})"
+
+
+class Wording(NamedTuple):
+    """How advice spells what to do: here as arguments, and in the command as its flags."""
+
+    levels: str = "integrated=True"
+    log: str = "log=True"
+    ranks: str = "marginal='any'"
+    order: str = "order=({}, {})"
+    any_order: str = "model='farima' with order='auto', which are the defaults"
+    season: str = "season={}"
+    gap: str = "NaN"
+    difference: str = "numpy.diff"
+    fit_call: Callable[..., str] = _python_call
+    """From options of :func:`rlm.fit` to what the user should type."""
+
+
+ARGUMENTS = Wording()
+
+
+def findings(advice: Mapping[str, str | None]) -> tuple[Finding, ...]:
+    """Return a finding for each flag that has a sentence."""
+    return tuple(
+        Finding(flag, sentence, _CATEGORIES.get(flag, errors.ModelFitWarning))
+        for flag, sentence in advice.items()
+        if sentence
+    )

@@ -1,0 +1,1 @@
+"""A linear Gaussian system seen through cells: its filter, likelihood and smoother."""

@@ -1,0 +1,202 @@
+"""Kalman's filter for values that are known only to lie in cells, and its smoother.
+
+Each step predicts a normal law, cuts it to the cell, and gives the state the mean and variance of
+what is left: assumed-density filtering, which is exact for points and gaps. The NumPy code here is
+the definition; with numba, `_kernel` does the same much faster.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rlm._core.checks import Floats
+from rlm._core.compiled import compiled
+from rlm.statespace.system import Measurement, System
+from rlm.statespace.truncated import Truncated, mean_and_variance, truncated
+
+_BATCH = 2**23  # Without numba, so many values are filtered side by side at most.
+
+_Job = tuple[System, Measurement]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Filtered:
+    """What one pass finds. The first four have a row for the system and for each neighbour."""
+
+    mean: Floats
+    """Of each value, given the cells before it."""
+    variance: Floats
+    coefficients: Floats
+    """Their means, given all the cells."""
+    coefficient_variances: Floats
+    innovations: Truncated
+    """The law of each standardized prediction error, given its cell."""
+    gains: Floats
+    """If asked for, each value's covariance with the next state."""
+    measurement: Measurement
+
+    @property
+    def log_likelihood(self) -> float:
+        points = self.measurement.low == self.measurement.high
+        return float(self.innovations.log_mass.sum() - np.log(self.variance[0, points]).sum() / 2)
+
+
+def kernel() -> Callable[..., None] | None:
+    """Return the compiled filter, or None without numba."""
+    return compiled("rlm.statespace._kernel", "run")
+
+
+def filter_one(system: System, measurement: Measurement, gains: bool = False) -> Filtered:
+    """Filter one record."""
+    return next(filter_all([(system, measurement)], gains))
+
+
+def filter_all(jobs: Iterable[_Job], gains: bool = False) -> Iterator[Filtered]:
+    """Filter records of one length and design, taking no more of `jobs` at once than need be."""
+    run = kernel()
+    batch: list[_Job] = []
+    for job in jobs:
+        if run is not None:
+            yield _compiled(run, *job, gains)
+            continue
+        batch.append(job)
+        if sum(len(system) for system, _ in batch) * len(job[1].low) >= _BATCH:
+            yield from _side_by_side(batch, gains)
+            batch = []
+    if batch:
+        yield from _side_by_side(batch, gains)
+
+
+def _start(system: System, seen: Measurement, first: int, size: int) -> Floats:
+    """Return the covariances of `size` states, in which the coefficients start at `first`."""
+    covariance = np.zeros((len(system), size, size))
+    covariance[:, : system.size, : system.size] = system.covariance
+    wide = np.arange(first, first + len(seen.prior))
+    covariance[:, wide, wide] = seen.prior**2
+    return covariance
+
+
+def _compiled(run: Callable[..., None], system: System, seen: Measurement, keep: bool) -> Filtered:
+    n, used = len(seen.low), system.size + len(seen.prior)
+    size = -(-used // 4) * 4  # Idle states fill the last vector register, which is faster.
+    state, covariance = np.zeros((len(system), size)), _start(system, seen, system.size, size)
+    predictions, gains = np.empty((len(system), 2, n)), np.empty((n * keep, size))
+    record = seen.low, seen.high, seen.spread, seen.design, len(seen.prior) > seen.design.shape[1]
+    for i in reversed(range(len(system))):
+        own = system.poles, system.weights[i], system.ar[i], system.ma[i], system.noise[i]
+        run(own, record, state[i], covariance[i], predictions[i], gains)
+    terms = np.arange(system.size, system.size + seen.design.shape[1])
+    mean, variance = predictions.transpose(1, 0, 2)
+    return Filtered(
+        mean=mean,
+        variance=variance,
+        coefficients=state[:, terms],
+        coefficient_variances=covariance[:, terms, terms],
+        innovations=truncated(*_standard(seen, mean[0], variance[0])),
+        gains=gains[:, :used],
+        measurement=seen,
+    )
+
+
+def _standard(seen: Measurement, mean: Floats, variance: Floats) -> Floats:
+    """Return the bounds as standard scores, in two rows."""
+    return np.asarray((np.array([seen.low, seen.high]) - mean) / np.sqrt(variance))
+
+
+def _matrices(system: System, first: int, size: int) -> tuple[Floats, Floats, Floats]:
+    """Return the systems' matrices among `size` states, which are constant from `first` on."""
+    transition = np.tile(np.diag(1.0 * (np.arange(size) >= first)), (len(system), 1, 1))
+    shock, output = np.zeros((2, len(system), size))
+    own = slice(system.size)
+    transition[:, own, own], shock[:, own], output[:, own] = system.matrices()
+    return transition, shock, output
+
+
+def _observe(seen: Measurement, t: int, first: int, output: Floats, transition: Floats) -> Floats:
+    """Return what reads value t from the state, and pass it on to any state that keeps it."""
+    reading: Floats = output * seen.spread[t]
+    last = first + seen.design.shape[1]
+    reading[:, first:last], reading[:, last:] = seen.design[t], 1.0
+    transition[:, last:] = reading[:, None]
+    return reading
+
+
+def _side_by_side(jobs: list[_Job], keep: bool) -> Iterator[Filtered]:
+    """Filter many records in one loop, whose cost in NumPy is mostly that of its calls."""
+    seen, first = jobs[0][1], max(system.size for system, _ in jobs)
+    n, size, last = len(seen.low), first + len(seen.prior), first + seen.design.shape[1]
+    matrices = [_matrices(system, first, size) for system, _ in jobs]
+    transition, shock, output = map(np.concatenate, zip(*matrices, strict=True))
+    shocks = shock[:, :, None] * shock[:, None, :]
+    noise, floor = np.hstack([(system.noise, system.innovation_variance) for system, _ in jobs])
+    counts = [len(system) for system, _ in jobs]
+    low, high = np.transpose([(each.low, each.high) for _, each in jobs], (1, 2, 0))
+    low, high = low.repeat(counts, axis=1), high.repeat(counts, axis=1)
+    state = np.zeros((sum(counts), size, 1))
+    covariance = np.concatenate([_start(*job, first, size) for job in jobs])
+    means, variances = np.empty((2, n, len(state)))
+    gains = np.empty((n * keep, len(state), size))
+
+    for t in range(n):
+        reading = _observe(seen, t, first, output, transition)[:, None, :]
+        shared, square = covariance @ reading.transpose(0, 2, 1), seen.spread[t] ** 2
+        white = noise * square
+        means[t] = mean = (reading @ state).ravel()
+        variances[t] = np.maximum((reading @ shared).ravel() + white, floor * square)
+        precision = variances[t] ** -0.5
+        pull, kept = mean_and_variance((low[t] - mean) * precision, (high[t] - mean) * precision)
+        gain = transition @ shared
+        gain[:, last:] += white[:, None, None]
+        state = transition @ state + (pull * precision)[:, None, None] * gain
+        loss = gain * (np.sqrt(1 - kept) * precision)[:, None, None]
+        covariance = transition @ (transition @ covariance).transpose(0, 2, 1).copy()
+        covariance += shocks - loss * loss.transpose(0, 2, 1)
+        covariance[:, last:, last:] += white[:, None, None]
+        if keep:
+            gains[t] = gain[:, :, 0]
+
+    terms = np.arange(first, last)
+    for (system, each), stop in zip(jobs, np.cumsum(counts), strict=True):
+        own = slice(stop - len(system), stop)
+        yield Filtered(
+            mean=means.T[own],
+            variance=variances.T[own],
+            coefficients=state[own, terms, 0],
+            coefficient_variances=covariance[own, terms, terms],
+            innovations=truncated(*_standard(each, means[:, own.start], variances[:, own.start])),
+            gains=gains[:, own.start],
+            measurement=each,
+        )
+
+
+def smooth(system: System, seen: Measurement) -> tuple[Floats, Floats]:
+    """Return the mean and standard deviation of each value, given the whole record.
+
+    A backward pass gives each value's law given all the other cells. Cutting that to its own
+    cell comes last, so that no mean falls outside it.
+    """
+    forward = filter_one(system, seen, gains=True)
+    predicted, variance = forward.mean[0], forward.variance[0]
+    pull, kept = mean_and_variance(*_standard(seen, predicted, variance))
+    deviation, shrink = np.sqrt(variance), (1 - kept) / variance
+    size = forward.gains.shape[1]
+    transition, _, output = _matrices(system, system.size, size)
+    # The slope and curvature of the later log-likelihood in the state, and then in each value.
+    score, information = np.zeros(size), np.zeros((size, size))
+    slope, bend = np.empty((2, len(pull)))
+    for t in reversed(range(len(pull))):
+        reading, gain = _observe(seen, t, system.size, output, transition)[0], forward.gains[t]
+        slope[t], bend[t] = gain @ score, gain @ information @ gain
+        onward = transition[0] - (shrink[t] * gain)[:, None] * reading
+        score = score @ onward + pull[t] / deviation[t] * reading
+        information = onward.T @ information @ onward + (shrink[t] * reading)[:, None] * reading
+
+    left = np.maximum(variance - kept * bend, 1e-12 * variance)
+    later = bend / variance / left
+    variance = 1 / (1 / variance + later)
+    mean = predicted + variance * (slope / left + later * pull * deviation)
+    pull, kept = mean_and_variance(*_standard(seen, mean, variance))
+    return mean + np.sqrt(variance) * pull, np.sqrt(variance * kept)
