@@ -80,7 +80,7 @@ def series_columns(table: Table, time: list[int], every: bool) -> list[int]:
     if len(found) > 1 and not every:
         labels, advice = listed([*map(table.label, found)]), f"choose one with {option('column')}"
         names = [table.names[j][0] for j in found if table.names[j]]
-        if len(found) > 11 or all(name[-1].isdigit() for name in names):
+        if len(found) > 11 or all(name[-1:].isdigit() for name in names):
             advice += f", or read one series along the rows with {option('along_rows', True)}"
         raise ValueError(f"several columns could be the series: {labels}; {advice}")
     cells = table.head[found[0]][:200]

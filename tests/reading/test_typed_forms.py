@@ -62,6 +62,12 @@ def test_parquet_signs(tmp_path, signs):
     np.testing.assert_array_equal(rlm.read_series(tmp_path / "table"), np.sign(VALUES))
 
 
+def test_a_column_with_an_empty_name_is_one_among_several(tmp_path):
+    pd.DataFrame({"": VALUES, "flow": VALUES[::-1]}).to_parquet(tmp_path / "table")
+    with pytest.raises(ValueError, match="several columns"):
+        rlm.read_series(tmp_path / "table")
+
+
 def test_a_null_in_parquet_is_a_gap(tmp_path):
     FRAME.assign(Flow=EXPECTED.drop(8)).to_parquet(tmp_path / "table")
     with pytest.raises(ValueError, match="row 9 has no value"):
