@@ -55,7 +55,7 @@ class Ascent:
         """Whether this one has come to the maximum of a higher one of the same model."""
         ours, theirs = self.best, other.best
         same = ours.parameters.model.latent == theirs.parameters.model.latent
-        if not same or ours.log_likelihood >= theirs.log_likelihood:
+        if not same or other is self or ours.log_likelihood > theirs.log_likelihood:
             return False
         apart = ours.parameters.vector - theirs.parameters.vector
         return all(

@@ -54,8 +54,11 @@ def _ascend(ascents: list[Ascent], starts: list[Parameters]) -> None:
         floor = max(each.best.penalized for each in ascents) - tuning.HOPELESS
         for ascent, _ in active:
             hope = ascent.best.penalized + tuning.OPTIMISM * ascent.predicted_gain
-            if (ascent.steps > tuning.PATIENCE and hope < floor) or any(map(ascent.joins, ascents)):
+            if ascent.steps > tuning.PATIENCE and hope < floor:
                 ascent.trial = None
+            # One that has met a higher one would follow it. Where it stands now is no maximum.
+            if any(map(ascent.joins, ascents)):
+                ascents.remove(ascent)
 
 
 def _distinct(ascents: list[Ascent]) -> list[Ascent]:

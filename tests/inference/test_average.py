@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import signal
 
 import rlm
 from rlm.data.series import take
@@ -38,6 +39,20 @@ def test_a_parameter_costs_one_unit_of_log_likelihood():
     assert math.log(
         weights[Family("farima", 2, 0)] / weights[Family("farima", 1, 0)]
     ) == pytest.approx(gain - 1, abs=0.2)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_maximum_that_two_starts_lead_to_is_counted_once(seed):
+    """Whittle's likelihood, profiled over the AR term, counts the maxima independently."""
+    x = rlm.FARIMA(0.8, ar=[0.5]).simulate(4096, rng=seed)
+    omega, power = 2 * np.pi * np.arange(1, 2048) / 4096, np.abs(np.fft.rfft(x)[1:2048]) ** 2
+    profile = []
+    for d in np.linspace(-0.3, 0.8, 56):
+        left = power * np.sin(omega / 2) ** (2 * d)
+        variance = left.sum() - (left @ np.cos(omega)) ** 2 / left.sum()
+        profile.append(-2047 * math.log(variance) + 2 * d * np.log(np.sin(omega / 2)).sum())
+    peaks = signal.find_peaks(profile, height=max(profile) - 8)[0]
+    assert len(averaged(x, (1, 0)).candidates) <= len(peaks)
 
 
 def test_giving_up_on_hopeless_ascents_changes_no_answer(monkeypatch):
