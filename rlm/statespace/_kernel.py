@@ -1,144 +1,150 @@
-"""The filter's loop for numba. `filter` holds the definition, with dense matrices."""
+"""The filter's loop for numba. `filter` and `truncated` hold the definition.
+
+A system and its neighbours go through one pass, each in a lane of a vector. Only the first cuts a
+normal law to the cell. The neighbours are so close that its derivatives give their moments.
+"""
 
 import math
 
-import numpy as np
 from numba.extending import register_jitable
 
 from rlm._core.checks import Floats
+from rlm.statespace._lanes import as_lanes, lane
+
+SIGNATURE = "void(f8[::1], i8, UniTuple(f8[:, :, ::1], 3), UniTuple(f8[:, ::1], 5))"
 
 # As in `truncated`. numba would not renew its cache for a change to a constant that is imported.
 FAR, NARROW = 1e30, 2e-3
 _ROOT_HALF = math.sqrt(0.5)
 _ROOT_HALF_PI = math.sqrt(math.pi / 2)
+_LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 _DEEP = 25.0  # Beyond this, erfc nears underflow.
 
 
-@register_jitable
+@register_jitable  # type: ignore[untyped-decorator]
 def _mills(x: float) -> float:
     """Return the normal tail beyond a large x, over the density at x."""
     u = 1 / (x * x)
     return (1 - u * (1 - 3 * u * (1 - 5 * u * (1 - 7 * u * (1 - 9 * u * (1 - 11 * u)))))) / x
 
 
-@register_jitable
-def _mean_and_variance(low: float, high: float) -> tuple[float, float]:
+@register_jitable  # type: ignore[untyped-decorator]
+def _moments(low: float, high: float) -> tuple[float, float, float, float, float]:
+    """Return what `truncated.moments` does."""
     low, high = max(low, -FAR), min(high, FAR)
     centre, half = (low + high) / 2, (high - low) / 2
     if half * (1 + abs(centre)) < NARROW:
-        variance = half * half / 3
-        return centre * (1 - variance), variance
+        variance, width = half * half / 3, math.log(2 * half) if half > 0 else 0.0
+        mean = centre * (1 - variance)
+        log_mass = width - (centre * mean + variance) / 2 - _LOG_ROOT_TWO_PI
+        return log_mass, mean, mean * mean + variance, 0.0, 0.0
     near, far = max(low, -high), max(high, -low)
     if near < -9:
-        return 0.0, 1.0
-    # Where the far bound adds less than rounding error, its two functions are not worth their time.
-    bounded = far < 9 or (far - near) * (far + near) < 80
+        return 0.0, 0.0, 1.0, 0.0, 2.0
     if near > _DEEP:
-        at_near, at_far = 1.0, math.exp((near - far) * (near + far) / 2)
+        unit, at_near, at_far = near * near / 2, 1.0, math.exp((near - far) * (near + far) / 2)
         mass = _mills(near) - at_far * _mills(far)
     else:
-        at_near = math.exp(-near * near / 2)
+        # Where the far bound adds less than rounding error, its functions are not worth their time.
+        bounded = far < 9 or (far - near) * (far + near) < 80
+        unit, at_near = 0.0, math.exp(-near * near / 2)
         at_far = math.exp(-far * far / 2) if bounded else 0.0
         beyond = math.erfc(far * _ROOT_HALF) if bounded else 0.0
         mass = (math.erfc(near * _ROOT_HALF) - beyond) * _ROOT_HALF_PI
-    mean = (at_near - at_far) / mass
-    variance = 1 + (near * at_near - far * at_far) / mass - mean * mean
-    return math.copysign(mean, centre), min(max(variance, 0.0), 1.0)
+    at_near, at_far, sign = at_near / mass, at_far / mass, math.copysign(1.0, centre)
+    mean, square = sign * (at_near - at_far), 1 + near * at_near - far * at_far
+    at_near, at_far = near * near * at_near, far * far * at_far
+    with_square = (2 - square) * mean + sign * (at_near - at_far)
+    of_square = (3 - square) * square + near * at_near - far * at_far
+    return math.log(mass) - unit - _LOG_ROOT_TWO_PI, mean, square, with_square, of_square
 
 
-def run(
-    system: tuple[Floats, Floats, Floats, Floats, float],
-    measurement: tuple[Floats, Floats, Floats, Floats, bool],
-    state: Floats,
-    covariance: Floats,
-    predictions: Floats,
-    gains: Floats,
-) -> None:
-    """Fill `predictions` and any rows of `gains`, and carry `state` and `covariance` to the end.
+def run(poles: Floats, lags: int, vectors: tuple[Floats, ...], series: tuple[Floats, ...]) -> None:
+    """Fill the predictions, the moments and any gains, and carry the state to the end.
 
-    Most states only decay. The few that do more, the ARMA part and the level, are `moving`.
+    `filter._compiled` lays out the arrays. Of the poles' rows of the covariance, only the lower
+    triangle is kept. Most states only decay: the ARMA part and a running sum do more.
     """
-    poles, weights, ar, ma, white = system
-    low, high, spread, design, integrated = measurement
-    size, count, lags, terms = len(state), len(poles), len(ar), design.shape[1]
-    first, level, moving = count + lags, count + lags + terms, lags + integrated
-    floor = weights.sum() ** 2 + white
-    decay, noise = np.ones(size), np.zeros(size)
-    decay[:count], noise[:count] = poles, 1.0
-    # Vectors that the transition acts on: the state, its covariance with the observation, and
-    # its covariance with each moving state of the next step.
-    rows, with_u = np.zeros((2 + moving, size)), np.zeros(size)
-    rows[0] = state
-    for i in range(count):
-        for j in range(size):
-            with_u[j] += weights[i] * covariance[i, j]
+    system, covariance, rows = as_lanes(vectors[0]), as_lanes(vectors[1]), as_lanes(vectors[2])
+    cells, design, predictions, moments, gains = series
+    size, count, used = len(covariance), len(poles), len(predictions) // 2
+    first, last = count + lags, count + lags + design.shape[1]
+    weights, noise, floor = system[0], system[3, 0], lane(system[3, 1], 0)
+    # The transition acts on all rows but the last: the state, and its covariances with the value
+    # and with each ARMA state of the next step. The last is its covariance with u.
+    gain, with_u, zero = rows[1], rows[2 + lags], 0.0 * noise
 
-    for t in range(len(low)):
-        scale = spread[t]
+    for t in range(len(design)):
+        scale = cells[2, t]
         for j in range(size):
-            rows[1, j] = scale * (with_u[j] + (covariance[count, j] if lags else 0.0))
-        for i in range(terms):
-            regressor = design[t, i]
-            for j in range(size):
-                rows[1, j] += regressor * covariance[first + i, j]
-        if integrated:
-            for j in range(size):
-                rows[1, j] += covariance[level, j]
-                rows[2 + lags, j] = rows[1, j]
+            total = scale * (with_u[j] + covariance[count, j] if lags else with_u[j])
+            for i in range(first, size):
+                total += (design[t, i - first] if i < last else 1.0) * covariance[i, j]
+            gain[j] = total
         for i in range(lags):
+            ar, both = system[1, i], system[1, i] + system[2, i]
             for j in range(size):
-                later = covariance[count + i + 1, j] if i + 1 < lags else 0.0
-                rows[2 + i, j] = later + ar[i] * covariance[count, j] + (ar[i] + ma[i]) * with_u[j]
+                later = covariance[count + i + 1, j] if i + 1 < lags else zero
+                rows[2 + i, j] = later + ar * covariance[count, j] + both * with_u[j]
 
-        for row in range(2 + moving):
-            u = 0.0
+        mean = variance = zero
+        for row in range(2 + lags):
+            u = zero
             for i in range(count):
                 u += weights[i] * rows[row, i]
                 rows[row, i] *= poles[i]
-            x = u + (rows[row, count] if lags else 0.0)
-            y = scale * x + (rows[row, level] if integrated else 0.0)
-            for i in range(terms):
-                y += design[t, i] * rows[row, first + i]
+            v = u + rows[row, count] if lags else u
+            y = scale * (v + scale * noise if row == 1 else v)
+            for i in range(first, size):
+                y += (design[t, i - first] if i < last else 1.0) * rows[row, i]
             for i in range(lags):
-                later = rows[row, count + i + 1] if i + 1 < lags else 0.0
-                rows[row, count + i] = later + ar[i] * x + ma[i] * u
-            if integrated:
-                rows[row, level] = y
-            if row < 2:
-                predictions[row, t] = y
+                later = rows[row, count + i + 1] if i + 1 < lags else zero
+                rows[row, count + i] = later + system[1, i] * v + system[2, i] * u
+            for i in range(last, size):
+                rows[row, i] = y
+            mean, variance = y if row == 0 else mean, y if row == 1 else variance
 
-        added = white * scale * scale
-        if integrated:
-            rows[1, level] += added
-            rows[2 + lags, level] += added
-        variance = max(predictions[1, t] + added, floor * scale * scale)
-        predictions[1, t] = variance
-        precision = 1 / math.sqrt(variance)
-        mean, kept = _mean_and_variance(
-            (low[t] - predictions[0, t]) * precision, (high[t] - predictions[0, t]) * precision
-        )
-        pull, shrink = mean * precision, (1 - kept) * precision * precision
-        for j in range(size):
-            rows[0, j] += pull * rows[1, j]
-            with_u[j] = 0.0
-        if len(gains):
-            for j in range(size):
-                gains[t, j] = rows[1, j]
+        # Rounding error must not make a prediction surer than its own innovation.
+        variance += max(floor * scale * scale - lane(variance, 0), 0.0)
+        centre, weight = lane(mean, 0), 1 / lane(variance, 0)
+        precision = math.sqrt(weight)
+        law = _moments((cells[0, t] - centre) * precision, (cells[1, t] - centre) * precision)
+        _, pull, square, with_square, of_square = law
+        kept = min(max(square - pull * pull, 0.0), 1.0)
+        # The derivatives of what is kept are of its own size, whatever rounding error says.
+        by_move = min(max(with_square - 2 * pull * kept, -4 * kept), 4 * kept)
+        by_width = min(max(of_square - 2 * pull * with_square - 2 * kept, -4 * kept), 4 * kept)
+        moved, widened = (mean - centre) * precision, (variance - lane(variance, 0)) * (weight / 2)
+        push = (pull - (1 - kept) * moved + (with_square - 2 * pull) * widened) * precision
+        shrink = (1 - kept - by_move * moved - (by_width + 2 - 2 * kept) * widened) * weight
+        for i in range(used):
+            predictions[i, t], predictions[used + i, t] = lane(mean, i), lane(variance, i)
+        for i in range(5):
+            moments[i, t] = law[i]
+        for j in range(size if len(gains) else 0):
+            gains[t, j] = lane(gain[j], 0)
 
-        for i in range(size):
-            fade, loss, shock = decay[i], shrink * rows[1, i], noise[i]
-            weight = weights[i] if i < count else 0.0
-            for j in range(size):
-                value = fade * decay[j] * covariance[i, j] - loss * rows[1, j] + shock * noise[j]
+        for i in range(count):
+            pole, own, loss, total = poles[i], weights[i], shrink * gain[i], zero
+            for j in range(i):
+                value = pole * poles[j] * covariance[i, j] + (1.0 - loss * gain[j])
                 covariance[i, j] = value
-                with_u[j] += weight * value
-        for row in range(moving):
-            i = count + row if row < lags else level
-            loss, total = shrink * rows[1, i], 0.0
-            for j in range(size):
-                covariance[i, j] = covariance[j, i] = rows[2 + row, j] - loss * rows[1, j]
+                total += weights[j] * value
+                with_u[j] += own * value
+            covariance[i, i] = value = pole * pole * covariance[i, i] + (1.0 - loss * gain[i])
+            with_u[i] = total + own * value
+            rows[0, i] += push * gain[i]
+        for i in range(count, size):
+            loss, total, constant = shrink * gain[i], zero, first <= i < last
+            # A running sum's next state is the value itself.
+            source = 2 + i - count if i < first else 1
             for j in range(count):
-                total += weights[j] * covariance[i, j]
+                before = poles[j] * covariance[i, j] if constant else rows[source, j]
+                covariance[i, j] = value = before - loss * gain[j]
+                total += weights[j] * value
+            for j in range(count, i + 1):
+                before = covariance[i, j] if constant else rows[source, j]
+                before = rows[2 + j - count, i] if j < first else before
+                covariance[i, j] = covariance[j, i] = before - loss * gain[j]
             with_u[i] = total
-
-    state[:] = rows[0]
+            rows[0, i] += push * gain[i]

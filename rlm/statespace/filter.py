@@ -7,6 +7,7 @@ the definition; with numba, `_kernel` does the same much faster.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
@@ -15,10 +16,11 @@ import numpy as np
 from rlm._core.checks import Floats
 from rlm._core.compiled import compiled
 from rlm.statespace.system import Measurement, System
-from rlm.statespace.truncated import Truncated, mean_and_variance, truncated
+from rlm.statespace.truncated import Truncated, law_of, mean_and_variance, truncated
 
 _BATCH = 2**23  # Without numba, so many values are filtered side by side at most.
 
+_LANES = 8  # With numba, so many systems: the width of the vectors in `_lanes`.
 _Job = tuple[System, Measurement]
 
 
@@ -79,24 +81,53 @@ def _start(system: System, seen: Measurement, first: int, size: int) -> Floats:
     return covariance
 
 
+def _aligned(*shape: int) -> Floats:
+    """Return zeros with a last axis of lanes, each set of which fills one line of the cache."""
+    memory = np.zeros(math.prod(shape) * _LANES + _LANES)
+    return memory[-memory.ctypes.data // 8 % _LANES :][: len(memory) - _LANES].reshape(*shape, -1)
+
+
 def _compiled(run: Callable[..., None], system: System, seen: Measurement, keep: bool) -> Filtered:
-    n, used = len(seen.low), system.size + len(seen.prior)
-    size = -(-used // 4) * 4  # Idle states fill the last vector register, which is faster.
-    state, covariance = np.zeros((len(system), size)), _start(system, seen, system.size, size)
-    predictions, gains = np.empty((len(system), 2, n)), np.empty((n * keep, size))
-    record = seen.low, seen.high, seen.spread, seen.design, len(seen.prior) > seen.design.shape[1]
-    for i in reversed(range(len(system))):
-        own = system.poles, system.weights[i], system.ar[i], system.ma[i], system.noise[i]
-        run(own, record, state[i], covariance[i], predictions[i], gains)
-    terms = np.arange(system.size, system.size + seen.design.shape[1])
-    mean, variance = predictions.transpose(1, 0, 2)
+    n, size, lags = len(seen.low), system.size + len(seen.prior), system.ar.shape[1]
+    start, terms = (
+        _start(system, seen, system.size, size),
+        system.size + np.arange(seen.design.shape[1]),
+    )
+    cells, design = np.array([seen.low, seen.high, seen.spread]), np.ascontiguousarray(seen.design)
+    scalars = np.column_stack([system.noise, system.innovation_variance])
+    # Rows a power of two apart would compete for one place in the cache.
+    moments, gains, passes = np.empty((5, n + 8)), np.empty((n if keep else 0, size)), []
+    for others in range(1, max(len(system), 2), _LANES - 1):
+        # Each pass takes the system, and as many of its neighbours as there is room for.
+        lanes = [0, *range(others, min(others + _LANES - 1, len(system)))]
+        used, predictions = len(lanes), np.empty((2 * len(lanes), n + 8))
+        own, covariance, rows = (
+            _aligned(4, size + 1),
+            _aligned(size, size),
+            _aligned(3 + lags, size),
+        )
+        for row, values in zip(own, [system.weights, system.ar, system.ma, scalars], strict=True):
+            row[: values.shape[1], :used] = values[lanes].T
+        covariance[..., :used] = start[lanes].transpose(1, 2, 0)
+        rows[-1] = (own[0, :size, None] * covariance).sum(axis=0)
+        run(
+            system.poles,
+            lags,
+            (own, covariance, rows),
+            (cells, design, predictions, moments, gains),
+        )
+        found = *np.split(predictions[:, :n], 2), rows[0, terms].T, covariance[terms, terms].T
+        passes.append([each[min(others - 1, 1) : used] for each in found])
+    mean, variance, coefficients, variances = (
+        map(np.concatenate, zip(*passes, strict=True)) if passes[1:] else passes[0]
+    )
     return Filtered(
         mean=mean,
         variance=variance,
-        coefficients=state[:, terms],
-        coefficient_variances=covariance[:, terms, terms],
-        innovations=truncated(*_standard(seen, mean[0], variance[0])),
-        gains=gains[:, :used],
+        coefficients=coefficients,
+        coefficient_variances=variances,
+        innovations=law_of(*moments[:, :n]),
+        gains=gains,
         measurement=seen,
     )
 

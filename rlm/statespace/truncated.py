@@ -33,12 +33,13 @@ class Truncated(NamedTuple):
 
 def truncated(low: Floats, high: Floats) -> Truncated:
     """Return the law between `low` and `high`."""
-    log_mass, mean, square, (sign, narrow, near, far, at_near, at_far) = _moments(low, high)
-    with np.errstate(all="ignore"):
-        cube = 2 * mean + sign * (near * near * at_near - far * far * at_far)
-        fourth = 3 * square + near * near * near * at_near - far * far * far * at_far
-        with_square = np.where(narrow, 0.0, cube - mean * square)
-        of_square = np.where(narrow, 0.0, fourth - square * square)
+    return law_of(*moments(low, high))
+
+
+def law_of(
+    log_mass: Floats, mean: Floats, square: Floats, with_square: Floats, of_square: Floats
+) -> Truncated:
+    """Return the law that has these `moments`."""
     shift = np.clip(1 - square + mean * mean, 0.0, 1.0)
     stretch = np.clip(1 + square - of_square, 0.0, 1 + square)
     limit = np.sqrt(shift * stretch)  # Rounding error far in a tail must not break concavity.
@@ -48,11 +49,12 @@ def truncated(low: Floats, high: Floats) -> Truncated:
 
 def mean_and_variance(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """Return the mean and the variance between `low` and `high`."""
-    _, mean, square, _ = _moments(low, high)
+    _, mean, square, _, _ = moments(low, high)
     return mean, np.minimum(np.maximum(square - mean * mean, 0.0), 1.0)
 
 
-def _moments(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats, tuple[np.ndarray, ...]]:
+def moments(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """Return the log mass, the means of z and of z^2, and the covariances of those two with z^2."""
     # Reflect each cell into the upper half, where erfc keeps its digits.
     low, high = np.maximum(low, -FAR), np.minimum(high, FAR)
     near, far = np.maximum(low, -high), np.maximum(high, -low)
@@ -60,9 +62,9 @@ def _moments(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats, tuple[n
     sign, narrow = np.copysign(1.0, centre), half * (1 + np.abs(centre)) < NARROW
     with np.errstate(all="ignore"):
         # The density at the near bound, or at zero if the cell holds it, is the unit.
-        top = np.maximum(near, 0.0)
-        at_near = np.exp((top * top - near * near) / 2)
-        at_far = np.exp((top - far) * (top + far) / 2)
+        nearest = np.maximum(near, 0.0)
+        at_near = np.exp((nearest * nearest - near * near) / 2)
+        at_far = np.exp((nearest - far) * (nearest + far) / 2)
         tail = special.erfcx(np.abs(near) * _ROOT_HALF) * at_near
         mass = np.where(near < 0, 2 - tail, tail) - special.erfcx(far * _ROOT_HALF) * at_far
         mass *= math.sqrt(math.pi / 2)
@@ -71,6 +73,8 @@ def _moments(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats, tuple[n
         mean = np.where(narrow, centre * (1 - variance), sign * (at_near - at_far))
         square = np.where(narrow, mean * mean + variance, 1 + near * at_near - far * at_far)
         width = np.where(narrow, np.where(half > 0, 2 * half, 1.0), mass)
-        exponent = np.where(narrow, centre * centre * (1 - variance) + variance, top * top)
-        log_mass = np.log(width) - exponent / 2 - _LOG_ROOT_TWO_PI
-    return log_mass, mean, square, (sign, narrow, near, far, at_near, at_far)
+        exponent = np.where(narrow, centre * mean + variance, nearest * nearest)
+        at_near, at_far = near * near * at_near, far * far * at_far
+        with_square = np.where(narrow, 0.0, (2 - square) * mean + sign * (at_near - at_far))
+        of_square = np.where(narrow, 0.0, (3 - square) * square + near * at_near - far * at_far)
+        return np.log(width) - exponent / 2 - _LOG_ROOT_TWO_PI, mean, square, with_square, of_square

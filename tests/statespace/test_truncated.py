@@ -54,6 +54,6 @@ def test_a_point_has_its_density():
 def test_the_kernel_has_the_same_moments():
     kernel = pytest.importorskip("rlm.statespace._kernel")
     assert (kernel.FAR, kernel.NARROW) == (module.FAR, module.NARROW)
-    ours = np.transpose(module.mean_and_variance(*np.transpose(CELLS)))
-    theirs = [kernel._mean_and_variance(*cell) for cell in CELLS]
-    np.testing.assert_allclose(theirs, ours, rtol=1e-9, atol=1e-9)
+    ours, theirs = module.moments(*np.transpose(CELLS)), [kernel._moments(*cell) for cell in CELLS]
+    np.testing.assert_allclose(np.transpose(theirs)[:3], ours[:3], rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(np.transpose(theirs)[3:], ours[3:], rtol=1e-4, atol=1e-4)
