@@ -3,29 +3,38 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from rlm._core.checks import Floats
 from rlm.inference import tuning
-from rlm.inference.objective import Evaluation
+from rlm.inference.objective import Quadratic
 from rlm.model.model import Model, Parameters
+
+_Q = TypeVar("_Q", bound=Quadratic)
 
 
 @dataclass(eq=False)
-class Ascent:
+class Ascent(Generic[_Q]):
     """Fisher scoring, damped where a step fails. The caller evaluates each `trial`."""
 
     trial: Parameters | None
     """None once the ascent has ended."""
-    best: Evaluation = field(init=False)
+    close: float = tuning.CLOSE
+    best: _Q = field(init=False)
     converged: bool = False
     steps: int = 0
     damping: float = 0.0
     predicted_gain: float = math.inf
 
-    def take(self, result: Evaluation) -> None:
+    @property
+    def going_well(self) -> bool:
+        """Whether the latest steps have gained about what was predicted."""
+        return self.damping <= tuning.AFTER_POOR[1]
+
+    def take(self, result: _Q) -> None:
         """Learn from the trial, and set the next one."""
         gain = result.log_likelihood - self.best.log_likelihood if self.steps else math.inf
         factor, added = tuning.AFTER_LOSS
@@ -38,8 +47,14 @@ class Ascent:
             step = self.best.step(self.damping)
             self.predicted_gain = float(step @ (self.best.score - self.best.information @ step / 2))
             self.converged = self.predicted_gain < tuning.CONVERGED
+            onward = self.best.parameters.moved(self._safe(step))
+            unhindered = np.array_equal(onward.vector, self.best.parameters.vector + step)
+            if self.predicted_gain < self.close and unhindered and self.going_well:
+                reached = self.best.log_likelihood + self.predicted_gain
+                self.best = replace(self.best, parameters=onward, log_likelihood=reached)
+                self.converged = True
             if not self.converged and self.steps < tuning.MOST_STEPS:
-                self.trial = self.best.parameters.moved(self._safe(step))
+                self.trial = onward
 
     def _safe(self, step: Floats) -> Floats:
         model, early = self.best.parameters.model, self.steps < tuning.EARLY_STEPS
@@ -51,7 +66,7 @@ class Ascent:
         step[scale] = np.clip(step[scale], -tuning.SCALE_STEP, rise)
         return step
 
-    def joins(self, other: Ascent) -> bool:
+    def joins(self, other: Ascent[_Q]) -> bool:
         """Whether this one has come to the maximum of a higher one of the same model."""
         ours, theirs = self.best, other.best
         same = ours.parameters.model.latent == theirs.parameters.model.latent

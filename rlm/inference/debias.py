@@ -16,17 +16,7 @@ from rlm.inference import tuning
 from rlm.inference.ascent import shortened
 from rlm.inference.objective import Evaluation, evaluate
 from rlm.model.model import Parameters
-from rlm.statespace.filter import filter_one
 from rlm.statespace.system import Measurement
-
-
-def state_uncertainty(parameters: Parameters) -> float:
-    """Return the share of a typical prediction's variance that is due to not knowing the state."""
-    system, seen = parameters.system(), parameters.model.observation.seen
-    filtered = filter_one(system, parameters.model.measurement)
-    known = system.innovation_variance * filtered.measurement.spread**2 / filtered.variance[0]
-    running = seen & np.roll(seen, 1) if (seen[1:] & seen[:-1]).any() else seen
-    return 1 - float(np.median(known[running]))
 
 
 def simulations(uncertainty: float, n: int) -> int:
@@ -45,7 +35,7 @@ def unbiased(
     The second result is the factor by which this correction raises its variance.
     """
     found = truth = maximum.parameters
-    hurst, uncertainty = found.model.mask("hurst"), state_uncertainty(found)
+    hurst, uncertainty = found.model.mask("hurst"), maximum.state_uncertainty
     variance = hurst @ maximum.covariance @ hurst
     # A bias that is slight beside the noise of the simulations is taken off only in part.
     expected = tuning.BIAS_SIZE * uncertainty / (1.001 - uncertainty)

@@ -11,34 +11,33 @@ import numpy as np
 
 from rlm._core.checks import Floats
 from rlm.inference.tuning import NUDGE, RIDGE
+from rlm.inference.whittle import Whittle
 from rlm.model.model import Parameters
 from rlm.statespace.filter import Filtered, filter_all
-from rlm.statespace.system import Measurement
+from rlm.statespace.system import Measurement, System
 
 _CHUNK = 2**14  # Worked on at a time, so that temporaries stay small.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Evaluation:
-    """The log-likelihood at some parameters, and what its derivatives say."""
+class Quadratic:
+    """A log-likelihood at some parameters, with its slope and curvature."""
 
     parameters: Parameters
     log_likelihood: float
     score: Floats
     information: Floats
-    outer_product: Floats
-    """Of each time's score with itself, summed. It equals `information` if the model is true."""
     scale_error: float
     """The log of the factor by which the prediction errors are wider than predicted."""
-    coefficients: Floats
-    """Of the mean, in the filter's unit and less the first guess."""
-    log_errors: Floats
-    """Their log standard deviations, and in further rows the derivatives of those."""
 
     @property
     def penalized(self) -> float:
         """The log-likelihood less one for each parameter: minus half of Akaike's criterion."""
         return self.log_likelihood - len(self.score)
+
+    @property
+    def inverse_information(self) -> Floats:
+        return np.linalg.inv(self.information + RIDGE * np.eye(len(self.score)))
 
     def step(self, damping: float = 0.0) -> Floats:
         """Return the scoring step, without the parameters that press on a bound."""
@@ -54,23 +53,50 @@ class Evaluation:
             free &= ~outward
         return np.zeros_like(at)
 
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Evaluation(Quadratic):
+    """The filter's log-likelihood, and what else its pass shows."""
+
+    outer_product: Floats
+    """Of each time's score with itself, summed. It equals `information` if the model is true."""
+    coefficients: Floats
+    """Of the mean, in the filter's unit and less the first guess."""
+    log_errors: Floats
+    """Their log standard deviations, and in further rows the derivatives of those."""
+    state_uncertainty: float
+    """The share of a typical prediction's variance that is due to not knowing the state."""
+    whittle: Whittle
+
     @property
     def covariance(self) -> Floats:
         """The sandwich, which holds when the variance changes or the tails are heavy too."""
-        ridge = RIDGE * np.eye(len(self.score))
-        bread = np.linalg.inv(self.information + ridge)
-        return np.asarray(bread @ (self.outer_product + ridge) @ bread)
+        bread = self.inverse_information
+        return np.asarray(bread @ (self.outer_product + RIDGE * np.eye(len(bread))) @ bread)
+
+
+def approximate(whittle: Whittle, parameters: Parameters) -> Quadratic:
+    """Evaluate Whittle's likelihood."""
+    expected, counts = whittle.expected(parameters.system(NUDGE)), whittle.counts
+    ratio, slopes = whittle.power / expected[0], (expected[1:] / expected[0] - 1) / NUDGE
+    return Quadratic(
+        parameters=parameters,
+        log_likelihood=-float(counts @ (np.log(expected[0]) + ratio)),
+        score=slopes @ (counts * (ratio - 1)),
+        information=slopes * counts @ slopes.T,
+        scale_error=math.log(max(float(counts @ ratio) / counts.sum(), 1e-300)) / 2,
+    )
 
 
 def evaluate(trials: Iterable[tuple[Parameters, Measurement]]) -> Iterator[Evaluation]:
     """Evaluate each set of parameters on its measurement, which may be a simulated one."""
-    ahead, behind = tee(trials)
-    passes = filter_all((parameters.system(NUDGE), seen) for parameters, seen in ahead)
-    for (parameters, _), filtered in zip(behind, passes, strict=True):
-        yield _differentiate(parameters, filtered)
+    ahead, behind = tee((parameters, parameters.system(NUDGE), seen) for parameters, seen in trials)
+    passes = filter_all((system, seen) for _, system, seen in ahead)
+    for (parameters, system, _), filtered in zip(behind, passes, strict=True):
+        yield _differentiate(parameters, system, filtered)
 
 
-def _differentiate(parameters: Parameters, filtered: Filtered) -> Evaluation:
+def _differentiate(parameters: Parameters, system: System, filtered: Filtered) -> Evaluation:
     """Each cell's chance depends on the parameters only through its predicted mean and spread."""
     law, count = filtered.innovations, len(parameters.vector)
     score, (information, outer_product) = np.zeros(count), np.zeros((2, count, count))
@@ -90,6 +116,9 @@ def _differentiate(parameters: Parameters, filtered: Filtered) -> Evaluation:
     sound = math.isfinite(log_likelihood) and np.isfinite(information).all()
     log_errors = np.log(np.maximum(filtered.coefficient_variances, 1e-300)) / 2
     log_errors[1:] = (log_errors[1:] - log_errors[0]) / NUDGE
+    seen = parameters.model.observation.seen
+    running = np.roll(seen, 1)
+    known = system.innovation_variance[0] * filtered.measurement.spread**2 / filtered.variance[0]
     return Evaluation(
         parameters=parameters,
         log_likelihood=log_likelihood if sound else -math.inf,
@@ -99,4 +128,7 @@ def _differentiate(parameters: Parameters, filtered: Filtered) -> Evaluation:
         scale_error=math.log(max(float(law.square @ shift), 1e-300) / max(shift.sum(), 1e-300)) / 2,
         coefficients=filtered.coefficients[0],
         log_errors=log_errors,
+        state_uncertainty=1
+        - float(np.median(known[seen & running if seen[1:] @ running[1:] else seen])),
+        whittle=Whittle(system, filtered, running),
     )

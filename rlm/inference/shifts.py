@@ -32,13 +32,13 @@ def rival_shifts(memory: Evaluation) -> tuple[int, ...]:
     if not times or model.observation.seen.sum() * gain - cost < -tuning.NO_HOPE:
         return ()
     rival = replace(model, latent=(Arma(p, 0),), mean=model.mean.with_term(Jumps(times)))
-    ascent = Ascent(rival.at({"ar_partial_1": _correlation(left)}).standardized())
+    ascent = Ascent[Evaluation](rival.at({"ar_partial_1": _correlation(left)}).standardized())
     while ascent.trial is not None:
         ascent.take(*evaluate([(ascent.trial, rival.measurement)]))
         if (shortfall := memory.penalized + cost - ascent.best.penalized) <= 0:
             return times
         hope = tuning.RIVAL_OPTIMISM * ascent.predicted_gain + tuning.RIVAL_HOPELESS
-        if ascent.damping <= tuning.AFTER_POOR[1] and hope < shortfall:
+        if ascent.going_well and hope < shortfall:
             break
     return ()
 

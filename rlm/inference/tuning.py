@@ -6,6 +6,8 @@ NUDGE = 1e-5  # The step of the finite differences.
 # One ascent: Fisher scoring, with the damping of Levenberg and Marquardt.
 MOST_STEPS = 40
 CONVERGED = 0.005  # It ends when the next step is predicted to gain less than this.
+CLOSE = 0.02  # If it is going well, a step that gains less than this is the last, and unchecked.
+ROUGHLY = 0.15  # The same for the uncorrected H, of which a tenth of a standard error is no matter.
 RIDGE = 1.0  # Information lent to every parameter. It holds one that the record cannot see.
 LONGEST_STEP = 0.3  # In H or a partial autocorrelation. The quadratic model holds no further.
 GOOD_SHARE = 0.25  # A step is good if it gains this share of what was predicted,
@@ -25,11 +27,16 @@ PATIENCE = 3  # After so many steps, an ascent is given up if,
 OPTIMISM = 10.0  # with this many times its predicted gain,
 HOPELESS = 12.0  # it would still lie so far below the best.
 
+# Whittle's likelihood, on which each ascent starts.
+BANDS = 50  # So many of equal width in the logarithm of the frequency, cut by twice as many in it.
+WELL_DETERMINED = 0.05  # Its maxima are trusted where the standard error of H is below this.
+
 # The ARMA orders that are averaged.
 MOST_AR, MOST_MA = 4, 1
 ALWAYS_TRIED = 2  # Every order with up to so many coefficients is fitted.
 PARENTS = 2  # The best so many maxima of one size get a further coefficient,
 PAID_ITS_WAY = 0.5  # if they lie no further than this below the best of all.
+LEAP = 8.0  # All orders are fitted if the highest is better by this than the best so far.
 LEAST_WEIGHT = 0.002
 
 # Taking off the bias. It goes with u, the share of a prediction's variance that comes from not

@@ -16,6 +16,7 @@ from rlm.estimators.result import normal_interval
 from rlm.inference import trend
 from rlm.inference.average import fit_model
 from rlm.inference.fitted import Fitted
+from rlm.inference.tuning import ROUGHLY
 from rlm.model.assembly import Specification, model_of
 from rlm.model.terms import Waves
 from rlm.processes import Process
@@ -93,7 +94,7 @@ class Fit(Summary):
         if self._fitted.model.coarseness == 0:
             return self.hurst
         exact = model_of(self._fitted.model.observation.exact(), self._wanted)
-        return fit_model(exact, self._all_orders).hurst
+        return fit_model(exact, self._all_orders, close=ROUGHLY).hurst
 
     @property
     def order(self) -> tuple[int, int]:

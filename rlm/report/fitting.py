@@ -140,7 +140,7 @@ def fit_data(data: Data, *, rng: Seed, say: Wording = ARGUMENTS, **options: Any)
             bar.total = most
             bar.update(done - bar.n)
 
-        fitted = fit_model(model, all_orders, np.random.default_rng(seed), progress)
+        fitted = fit_model(model, all_orders, np.random.default_rng(seed), progress=progress)
     residuals = Residuals(fitted.innovations)
     doubts = Checks(data=data, fitted=fitted, residuals=residuals, all_orders=all_orders, say=say)
     return Fit(
