@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
@@ -22,7 +23,6 @@ class Ascent(Generic[_Q]):
 
     trial: Parameters | None
     """None once the ascent has ended."""
-    close: float = tuning.CLOSE
     best: _Q = field(init=False)
     converged: bool = False
     steps: int = 0
@@ -49,7 +49,7 @@ class Ascent(Generic[_Q]):
             self.converged = self.predicted_gain < tuning.CONVERGED
             onward = self.best.parameters.moved(self._safe(step))
             unhindered = np.array_equal(onward.vector, self.best.parameters.vector + step)
-            if self.predicted_gain < self.close and unhindered and self.going_well:
+            if self.predicted_gain < tuning.CLOSE and unhindered and self.going_well:
                 reached = self.best.log_likelihood + self.predicted_gain
                 self.best = replace(self.best, parameters=onward, log_likelihood=reached)
                 self.converged = True
@@ -76,6 +76,28 @@ class Ascent(Generic[_Q]):
         return all(
             apart @ each.information @ apart < tuning.SAME_MAXIMUM for each in (ours, theirs)
         )
+
+
+def ascend(
+    ascents: list[Ascent[_Q]], evaluate: Callable[[list[Parameters]], Iterable[_Q]]
+) -> list[Ascent[_Q]]:
+    """Take the ascents to their ends, and return those at distinct maxima, best first.
+
+    They go in step, as the filter is fastest so without numba.
+    """
+    while trials := {each: each.trial for each in ascents if each.trial is not None}:
+        for ascent, result in zip(trials, evaluate([*trials.values()]), strict=True):
+            ascent.take(result)
+        ascents = sorted(ascents, key=lambda each: -each.best.penalized)
+        floor = ascents[0].best.penalized - tuning.HOPELESS
+        for ascent in ascents[::-1]:
+            hope = ascent.best.penalized + tuning.OPTIMISM * ascent.predicted_gain
+            if ascent.steps > tuning.PATIENCE and hope < floor:
+                ascent.trial = None
+            # One that has met a higher one would follow it. Where it stands now is no maximum.
+            if any(map(ascent.joins, ascents)):
+                ascents.remove(ascent)
+    return ascents
 
 
 def shortened(step: Floats, model: Model, longest: float) -> Floats:

@@ -25,8 +25,6 @@ def fit_model(
     model: Model,
     all_orders: bool = False,
     rng: np.random.Generator | None = None,
-    *,
-    close: float = tuning.CLOSE,
     progress: Callable[[int, int], object] = lambda done, most: None,
 ) -> Fitted:
     """Fit a model, or with `all_orders` every ARMA order from its own up that has weight.
@@ -34,7 +32,7 @@ def fit_model(
     With no `rng`, nothing is simulated and any bias stays. Otherwise `progress` is told how many
     simulated records are done, and how many there may be.
     """
-    ascents = search(with_volatility(model), all_orders, close)
+    ascents = search(with_volatility(model), all_orders)
     weighted = zip(_weights([each.best for each in ascents]).tolist(), ascents, strict=True)
     kept = sorted((p for p in weighted if p[0] >= tuning.LEAST_WEIGHT), key=lambda pair: -pair[0])
     weights = [weight / sum(weight for weight, _ in kept) for weight, _ in kept]

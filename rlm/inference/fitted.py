@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from rlm._core.checks import Floats
@@ -34,6 +35,10 @@ class Candidate:
         return self.parameters["hurst"]
 
     @property
+    def order(self) -> tuple[int, int]:
+        return self.parameters.model.order
+
+    @property
     def error(self) -> float:
         """The standard error of H."""
         hurst = self.parameters.model.mask("hurst")
@@ -42,7 +47,7 @@ class Candidate:
     def coefficient(self, index: int) -> tuple[float, float, float]:
         """Return one of the filter's coefficients, its error, and their degrees of freedom."""
         log_error, slopes = self.maximum.log_errors[0, index], self.maximum.log_errors[1:, index]
-        log_error += slopes @ (self.parameters.vector - self.maximum.parameters.vector)
+        log_error += slopes @ (self.parameters.vector - self.maximum.passed_at)
         # The error hangs on H, and is as uncertain as one found from so many independent values.
         freedom = 1 / max(2 * float(slopes @ self.covariance @ slopes), 1e-6)
         return float(self.maximum.coefficients[index]), math.exp(log_error), max(freedom, 2.0)
@@ -62,24 +67,19 @@ class Fitted:
     def model(self) -> Model:
         return self.best.parameters.model
 
-    def _mixture(self, means: list[Floats], variances: list[Floats]) -> tuple[Floats, Floats]:
-        """Return the mean and the standard deviation of a mixture of the candidates' laws."""
-        weights = np.array([each.weight for each in self.candidates])
+    def _mixture(self, laws: ArrayLike) -> tuple[Floats, Floats]:
+        """From a mean and a deviation for each candidate, return those of their mixture."""
+        weights, (means, deviations) = [c.weight for c in self.candidates], np.swapaxes(laws, 0, 1)
         mean = weights @ means
-        return mean, np.sqrt(weights @ (np.array(variances) + (np.array(means) - mean) ** 2))
-
-    @cached_property
-    def _hurst_and_error(self) -> tuple[Floats, Floats]:
-        means, errors = np.transpose([(each.hurst, each.error) for each in self.candidates])
-        return self._mixture(list(means), list(errors**2))
+        return mean, np.sqrt(weights @ (deviations**2 + (means - mean) ** 2))
 
     @property
     def hurst(self) -> float:
-        return float(self._hurst_and_error[0])
+        return sum(each.weight * each.hurst for each in self.candidates)
 
     @property
     def error(self) -> float:
-        return float(self._hurst_and_error[1])
+        return float(self._mixture([(each.hurst, each.error) for each in self.candidates])[1])
 
     def coefficient(self, name: str, quantile: float = 0.5) -> float:
         """Return a quantile of a coefficient of the mean, under the mixture of the candidates."""
@@ -140,11 +140,10 @@ class Fitted:
 
     def forecast(self, steps: int) -> tuple[Floats, Floats]:
         """Return the mean and the deviation of the next values, over all the candidates."""
-        model, seen, means, variances = self.model, self.model.extended(0, steps), [], []
-        for filtered in filter_all((each.parameters.system(), seen) for each in self.candidates):
-            means.append(filtered.mean[0, model.n :].copy())
-            variances.append(filtered.variance[0, model.n :].copy())
-        mean, deviation = model.spread.unit * np.array(self._mixture(means, variances))
+        model, seen = self.model, self.model.extended(0, steps)
+        passes = filter_all((each.parameters.system(), seen) for each in self.candidates)
+        laws = [np.array([p.mean[0, model.n :], p.variance[0, model.n :] ** 0.5]) for p in passes]
+        mean, deviation = model.spread.unit * np.array(self._mixture(laws))
         return model.mean(model.n + np.arange(float(steps))) + mean, deviation
 
     def simulate(self, rng: np.random.Generator) -> Floats:

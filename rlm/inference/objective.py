@@ -37,7 +37,7 @@ class Quadratic:
 
     @property
     def inverse_information(self) -> Floats:
-        return np.linalg.inv(self.information + RIDGE * np.eye(len(self.score)))
+        return np.asarray(np.linalg.inv(self.information + RIDGE * np.eye(len(self.score))))
 
     def step(self, damping: float = 0.0) -> Floats:
         """Return the scoring step, without the parameters that press on a bound."""
@@ -64,6 +64,8 @@ class Evaluation(Quadratic):
     """Of the mean, in the filter's unit and less the first guess."""
     log_errors: Floats
     """Their log standard deviations, and in further rows the derivatives of those."""
+    passed_at: Floats
+    """The parameters of the pass. An ascent's last step may have moved on from them."""
     state_uncertainty: float
     """The share of a typical prediction's variance that is due to not knowing the state."""
     whittle: Whittle
@@ -128,6 +130,7 @@ def _differentiate(parameters: Parameters, system: System, filtered: Filtered) -
         scale_error=math.log(max(float(law.square @ shift), 1e-300) / max(shift.sum(), 1e-300)) / 2,
         coefficients=filtered.coefficients[0],
         log_errors=log_errors,
+        passed_at=parameters.vector,
         state_uncertainty=1
         - float(np.median(known[seen & running if seen[1:] @ running[1:] else seen])),
         whittle=Whittle(system, filtered, running),

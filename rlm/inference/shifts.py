@@ -24,7 +24,7 @@ from rlm.model.terms import Jumps, Polynomial
 def rival_shifts(memory: Evaluation) -> tuple[int, ...]:
     """Return the times of jumps that explain a record as well as `memory` does, or none."""
     model = memory.parameters.model
-    price, p = math.log(model.n / tuning.BLUR), max(model.part(Arma).p, 1)
+    price, p = math.log(model.n / tuning.BLUR), max(model.order[0], 1)
     times, left = _place(model, tuning.TRIED_JUMP * price)
     cost = price * (1 + tuning.LATER_JUMP * (len(times) - 1))
     # Autoregressions stand in for both models, and spare the filter where the rival has no hope.

@@ -7,7 +7,6 @@ NUDGE = 1e-5  # The step of the finite differences.
 MOST_STEPS = 40
 CONVERGED = 0.005  # It ends when the next step is predicted to gain less than this.
 CLOSE = 0.02  # If it is going well, a step that gains less than this is the last, and unchecked.
-ROUGHLY = 0.15  # The same for the uncorrected H, of which a tenth of a standard error is no matter.
 RIDGE = 1.0  # Information lent to every parameter. It holds one that the record cannot see.
 LONGEST_STEP = 0.3  # In H or a partial autocorrelation. The quadratic model holds no further.
 GOOD_SHARE = 0.25  # A step is good if it gains this share of what was predicted,

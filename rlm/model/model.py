@@ -56,8 +56,12 @@ class Model:
         return next(part for part in self.parts if isinstance(part, kind))
 
     @property
+    def order(self) -> tuple[int, int]:
+        return self.part(Arma).p, self.part(Arma).q
+
+    @property
     def family(self) -> Family:
-        return Family(self.part(Memory).name, self.part(Arma).p, self.part(Arma).q)
+        return Family(self.part(Memory).name, *self.order)
 
     def with_order(self, p: int, q: int) -> Model:
         """Return the model of another ARMA order. It shares what the order does not change."""

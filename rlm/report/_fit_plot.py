@@ -88,14 +88,13 @@ def _spectrum(ax: Axes, fitted: Fitted, residuals: Residuals) -> None:
 
 def _orders(ax: Axes, fitted: Fitted) -> None:
     """Each maximum with its interval, and an area that shows its weight."""
-    families = [each.parameters.model.family for each in fitted.candidates]
-    orders = sorted({(family.p, family.q) for family in families})
+    orders = sorted({each.order for each in fitted.candidates})
     margin = 1.96 * fitted.error
     ax.axhspan(fitted.hurst - margin, fitted.hurst + margin, color=FITTED, alpha=0.15, lw=0)
     ax.axhline(fitted.hurst, color=FITTED, linewidth=1.2)
     ax.axhline(0.5, color="0.6", linewidth=0.8, linestyle=":")
-    for each, family in zip(fitted.candidates, families, strict=True):
-        place, hurst = orders.index((family.p, family.q)), each.hurst
+    for each in fitted.candidates:
+        place, hurst = orders.index(each.order), each.hurst
         ax.vlines(place, hurst - 1.96 * each.error, hurst + 1.96 * each.error, color=SEEN, lw=0.8)
         ax.plot(place, hurst, "o", color=SEEN, markersize=2 + 8 * math.sqrt(each.weight))
     ax.set_xticks(range(len(orders)), [f"{p},{q}" for p, q in orders])

@@ -16,7 +16,6 @@ from rlm.estimators.result import normal_interval
 from rlm.inference import trend
 from rlm.inference.average import fit_model
 from rlm.inference.fitted import Fitted
-from rlm.inference.tuning import ROUGHLY
 from rlm.model.assembly import Specification, model_of
 from rlm.model.terms import Waves
 from rlm.processes import Process
@@ -94,12 +93,12 @@ class Fit(Summary):
         if self._fitted.model.coarseness == 0:
             return self.hurst
         exact = model_of(self._fitted.model.observation.exact(), self._wanted)
-        return fit_model(exact, self._all_orders, close=ROUGHLY).hurst
+        return fit_model(exact, self._all_orders).hurst
 
     @property
     def order(self) -> tuple[int, int]:
         """The ARMA order :math:`(p, q)` of greatest weight."""
-        return self._fitted.model.family.p, self._fitted.model.family.q
+        return self._fitted.model.order
 
     @property
     def process(self) -> Process | None:
@@ -193,9 +192,7 @@ class Fit(Summary):
         names = {v: f"a {k}" for k, v in calendar_periods(self._data.per_year, self.n).items()}
         seasons = ", ".join(names.get(period, f"{period:.5g} steps") for period in self.season)
         where = "the mean and the spread" if model.spread.season.term(Waves).periods else "the mean"
-        weight = sum(
-            c.weight for c in self._fitted.candidates if c.parameters.model.latent == model.latent
-        )
+        weight = sum(each.weight for each in self._fitted.candidates if each.order == self.order)
         averaged = f"orders averaged; {model.family} has {weight:.0%}"
         return [
             *self._verdict.rows(self.hurst),

@@ -1,7 +1,8 @@
 """The filter's loop for numba. `filter` and `truncated` hold the definition.
 
 A system and its neighbours go through one pass, each in a lane of a vector. Only the first cuts a
-normal law to the cell. The neighbours are so close that its derivatives give their moments.
+normal law to the cell. numba does not renew its cache when a module that this one imports changes,
+so touch this file then.
 """
 
 import math
@@ -10,25 +11,26 @@ from numba.extending import register_jitable
 
 from rlm._core.checks import Floats
 from rlm.statespace._lanes import as_lanes, lane
+from rlm.statespace.truncated import FAR, NARROW, update
 
 SIGNATURE = "void(f8[::1], i8, UniTuple(f8[:, :, ::1], 3), UniTuple(f8[:, ::1], 5))"
 
-# As in `truncated`. numba would not renew its cache for a change to a constant that is imported.
-FAR, NARROW = 1e30, 2e-3
+register_jitable(update)
+
 _ROOT_HALF = math.sqrt(0.5)
 _ROOT_HALF_PI = math.sqrt(math.pi / 2)
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 _DEEP = 25.0  # Beyond this, erfc nears underflow.
 
 
-@register_jitable  # type: ignore[untyped-decorator]
+@register_jitable
 def _mills(x: float) -> float:
     """Return the normal tail beyond a large x, over the density at x."""
     u = 1 / (x * x)
     return (1 - u * (1 - 3 * u * (1 - 5 * u * (1 - 7 * u * (1 - 9 * u * (1 - 11 * u)))))) / x
 
 
-@register_jitable  # type: ignore[untyped-decorator]
+@register_jitable
 def _moments(low: float, high: float) -> tuple[float, float, float, float, float]:
     """Return what `truncated.moments` does."""
     low, high = max(low, -FAR), min(high, FAR)
@@ -109,14 +111,9 @@ def run(poles: Floats, lags: int, vectors: tuple[Floats, ...], series: tuple[Flo
         centre, weight = lane(mean, 0), 1 / lane(variance, 0)
         precision = math.sqrt(weight)
         law = _moments((cells[0, t] - centre) * precision, (cells[1, t] - centre) * precision)
-        _, pull, square, with_square, of_square = law
-        kept = min(max(square - pull * pull, 0.0), 1.0)
-        # The derivatives of what is kept are of its own size, whatever rounding error says.
-        by_move = min(max(with_square - 2 * pull * kept, -4 * kept), 4 * kept)
-        by_width = min(max(of_square - 2 * pull * with_square - 2 * kept, -4 * kept), 4 * kept)
         moved, widened = (mean - centre) * precision, (variance - lane(variance, 0)) * (weight / 2)
-        push = (pull - (1 - kept) * moved + (with_square - 2 * pull) * widened) * precision
-        shrink = (1 - kept - by_move * moved - (by_width + 2 - 2 * kept) * widened) * weight
+        pull, removed = update(law, moved, widened)
+        push, shrink = pull * precision, removed * weight
         for i in range(used):
             predictions[i, t], predictions[used + i, t] = lane(mean, i), lane(variance, i)
         for i in range(5):

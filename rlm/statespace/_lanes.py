@@ -4,13 +4,16 @@ LLVM splits it where the processor's vectors are shorter. It has +, - and *, wit
 with a float.
 """
 
+import importlib
 import operator
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+
+# numba annotates its compiler's interface for its own use only, so it is taken as untyped.
+types: Any = importlib.import_module("numba.core.types")
+cgutils: Any = importlib.import_module("numba.core.cgutils")
+extending: Any = importlib.import_module("numba.extending")
 
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -21,7 +24,9 @@ class _Lanes(types.Type):  # type: ignore[misc]
 
 
 _LANES = _Lanes("lanes")
-register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+extending.register_model(_Lanes)(
+    lambda manager, kind: extending.models.PrimitiveModel(manager, kind, _VECTOR)
+)
 
 
 def _vector(builder: Any, value: Any) -> Any:
@@ -37,9 +42,9 @@ def _define(function: Any, instruction: str) -> None:
         operands = [_vector(builder, value) for value in values]
         return getattr(builder, instruction)(*operands, flags=["contract"])
 
-    apply = intrinsic(lambda context, a, b: (_LANES(a, b), generate))
+    apply = extending.intrinsic(lambda context, a, b: (_LANES(a, b), generate))
     both = {_LANES, types.float64}
-    overload(function)(
+    extending.overload(function)(
         lambda a, b: (lambda a, b: apply(a, b)) if {a, b} in ({_LANES}, both) else None
     )
 
@@ -49,13 +54,13 @@ for _name in "add", "sub", "mul":
     _define(getattr(operator, f"i{_name}"), f"f{_name}")
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@extending.intrinsic  # type: ignore[untyped-decorator]
 def lane(context: Any, vector: Any, index: Any) -> Any:
     """Return one float of a vector."""
     return types.float64(_LANES, types.intp), lambda _, builder, __, v: builder.extract_element(*v)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@extending.intrinsic  # type: ignore[untyped-decorator]
 def as_lanes(context: Any, array: Any) -> Any:
     """View a contiguous array, whose last axis is `WIDTH` long, as an array of vectors."""
     result = types.Array(_LANES, array.ndim - 1, "C", aligned=False)

@@ -16,7 +16,14 @@ import numpy as np
 from rlm._core.checks import Floats
 from rlm._core.compiled import compiled
 from rlm.statespace.system import Measurement, System
-from rlm.statespace.truncated import Truncated, law_of, mean_and_variance, truncated
+from rlm.statespace.truncated import (
+    Truncated,
+    law_of,
+    mean_and_variance,
+    moments,
+    truncated,
+    update,
+)
 
 _BATCH = 2**23  # Without numba, so many values are filtered side by side at most.
 
@@ -96,7 +103,7 @@ def _compiled(run: Callable[..., None], system: System, seen: Measurement, keep:
     cells, design = np.array([seen.low, seen.high, seen.spread]), np.ascontiguousarray(seen.design)
     scalars = np.column_stack([system.noise, system.innovation_variance])
     # Rows a power of two apart would compete for one place in the cache.
-    moments, gains, passes = np.empty((5, n + 8)), np.empty((n if keep else 0, size)), []
+    laws, gains, passes = np.empty((5, n + 8)), np.empty((n if keep else 0, size)), []
     for others in range(1, max(len(system), 2), _LANES - 1):
         # Each pass takes the system, and as many of its neighbours as there is room for.
         lanes = [0, *range(others, min(others + _LANES - 1, len(system)))]
@@ -114,7 +121,7 @@ def _compiled(run: Callable[..., None], system: System, seen: Measurement, keep:
             system.poles,
             lags,
             (own, covariance, rows),
-            (cells, design, predictions, moments, gains),
+            (cells, design, predictions, laws, gains),
         )
         found = *np.split(predictions[:, :n], 2), rows[0, terms].T, covariance[terms, terms].T
         passes.append([each[min(others - 1, 1) : used] for each in found])
@@ -126,7 +133,7 @@ def _compiled(run: Callable[..., None], system: System, seen: Measurement, keep:
         variance=variance,
         coefficients=coefficients,
         coefficient_variances=variances,
-        innovations=law_of(*moments[:, :n]),
+        innovations=law_of(*laws[:, :n]),
         gains=gains,
         measurement=seen,
     )
@@ -166,6 +173,7 @@ def _side_by_side(jobs: list[_Job], keep: bool) -> Iterator[Filtered]:
     counts = [len(system) for system, _ in jobs]
     low, high = np.transpose([(each.low, each.high) for _, each in jobs], (1, 2, 0))
     low, high = low.repeat(counts, axis=1), high.repeat(counts, axis=1)
+    central = np.repeat(np.cumsum(counts) - counts, counts)  # For each neighbour, its system.
     state = np.zeros((sum(counts), size, 1))
     covariance = np.concatenate([_start(*job, first, size) for job in jobs])
     means, variances = np.empty((2, n, len(state)))
@@ -177,14 +185,16 @@ def _side_by_side(jobs: list[_Job], keep: bool) -> Iterator[Filtered]:
         white = noise * square
         means[t] = mean = (reading @ state).ravel()
         variances[t] = np.maximum((reading @ shared).ravel() + white, floor * square)
-        precision = variances[t] ** -0.5
-        pull, kept = mean_and_variance((low[t] - mean) * precision, (high[t] - mean) * precision)
+        centre, weight = mean[central], 1 / variances[t, central]
+        precision = np.sqrt(weight)
+        law = moments((low[t] - centre) * precision, (high[t] - centre) * precision)
+        pull, removed = update(law, (mean - centre) * precision, (variances[t] * weight - 1) / 2)
         gain = transition @ shared
         gain[:, last:] += white[:, None, None]
         state = transition @ state + (pull * precision)[:, None, None] * gain
-        loss = gain * (np.sqrt(1 - kept) * precision)[:, None, None]
+        loss = gain * gain.transpose(0, 2, 1) * (removed * weight)[:, None, None]
         covariance = transition @ (transition @ covariance).transpose(0, 2, 1).copy()
-        covariance += shocks - loss * loss.transpose(0, 2, 1)
+        covariance += shocks - loss
         covariance[:, last:, last:] += white[:, None, None]
         if keep:
             gains[t] = gain[:, :, 0]

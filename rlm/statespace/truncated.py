@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -51,6 +51,22 @@ def mean_and_variance(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """Return the mean and the variance between `low` and `high`."""
     _, mean, square, _, _ = moments(low, high)
     return mean, np.minimum(np.maximum(square - mean * mean, 0.0), 1.0)
+
+
+def update(law: tuple[Any, ...], moved: Any, widened: Any) -> tuple[Any, Any]:
+    """Return the pull on a prediction's mean, and the share of its variance that a cell removes.
+
+    `law` holds the `moments` for a prediction whose mean is lower by `moved` and whose deviation
+    is smaller by `widened`, both tiny. That deviation is the unit of all four. The kernel runs
+    this function too.
+    """
+    _, mean, square, with_square, of_square = law
+    kept = np.minimum(np.maximum(square - mean * mean, 0.0), 1.0)
+    # The derivatives of what is kept are of its own size, whatever rounding error says.
+    by_move = np.minimum(np.maximum(with_square - 2 * mean * kept, -4 * kept), 4 * kept)
+    by_width = np.minimum(np.maximum(of_square - 2 * mean * with_square, -2 * kept), 6 * kept)
+    pull = mean - (1 - kept) * moved + (with_square - 2 * mean) * widened
+    return pull, 1 - kept - by_move * moved - (by_width + 2 - 4 * kept) * widened
 
 
 def moments(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:

@@ -51,9 +51,22 @@ def test_a_point_has_its_density():
     assert (law.mean[0], law.square[0]) == (1.5, 2.25)
 
 
+@pytest.mark.parametrize(("low", "high"), CELLS)
+@pytest.mark.parametrize(("moved", "widened"), [(1e-6, 0), (0, 1e-6)])
+def test_a_neighbours_update_is_that_of_its_own_cut(low, high, moved, widened):
+    def exact(moved, widened):
+        bounds = (np.array([[low], [high]]) - moved) / (1 + widened)
+        mean, variance = module.mean_and_variance(*bounds)
+        return np.array([mean / (1 + widened), (1 - variance) / (1 + widened) ** 2])
+
+    law = module.moments(np.array([low]), np.array([high]))
+    change = np.subtract(module.update(law, moved, widened), module.update(law, 0, 0))
+    wanted = (exact(100 * moved, 100 * widened) - exact(-100 * moved, -100 * widened)) / 200
+    np.testing.assert_allclose(change / 1e-6, wanted / 1e-6, atol=1e-4)
+
+
 def test_the_kernel_has_the_same_moments():
     kernel = pytest.importorskip("rlm.statespace._kernel")
-    assert (kernel.FAR, kernel.NARROW) == (module.FAR, module.NARROW)
     ours, theirs = module.moments(*np.transpose(CELLS)), [kernel._moments(*cell) for cell in CELLS]
     np.testing.assert_allclose(np.transpose(theirs)[:3], ours[:3], rtol=1e-9, atol=1e-9)
     np.testing.assert_allclose(np.transpose(theirs)[3:], ours[3:], rtol=1e-4, atol=1e-4)
