@@ -39,6 +39,11 @@ class Marginal:
         """Whether only the threshold is known, `deviation` being 1 by convention."""
         return isinstance(self.quantizer, Sign)
 
+    @property
+    def chi(self) -> float | None:
+        """The latent variance in squared steps, if the counts tell it."""
+        return None if self.two_valued else self.deviation**2
+
 
 def fit_marginal(values: Floats, quantizer: Quantizer) -> Marginal:
     """Fit a series of standard levels by the likelihood of the cells that they stand for.

@@ -13,7 +13,7 @@ from rlm.data.seasons import find_seasons
 from rlm.data.series import Data
 from rlm.data.shares import beyond_chance, some_times
 from rlm.model.model import Model
-from rlm.model.observations.base import Grid, Observation
+from rlm.model.observations.base import Observation, Rounded
 from rlm.model.observations.classes import Classes, Ranks, TwoValues
 from rlm.model.observations.levels import Levels
 from rlm.model.parts import Arma, Memory
@@ -92,7 +92,7 @@ def model_of(observation: Observation, wanted: Specification) -> Model:
 def _as_stated(data: Data, log: bool) -> Observation:
     """The record as its grid has it."""
     if isinstance(data.grid, Rounding):
-        return Grid(data.values, log, data.grid)
+        return Rounded(data.values, log, data.grid)
     if not isinstance(data.grid, Staircase):
         return Observation(data.values, log)
     levels, thresholds = np.array(data.grid.levels), np.array(data.grid.thresholds)

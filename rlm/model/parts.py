@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -26,15 +27,14 @@ class Parameter(NamedTuple):
     """Where a search starts, unless a part knows better."""
 
 
-class Part:
-    """A new kind of part needs `parameters` and `apply`."""
-
+class Part(ABC):
     @property
-    def parameters(self) -> list[Parameter]:
-        raise NotImplementedError
+    @abstractmethod
+    def parameters(self) -> list[Parameter]: ...
 
+    @abstractmethod
     def apply(self, system: System, values: Values) -> System:
-        raise NotImplementedError
+        """Return the system with this part in it."""
 
     def starts(self, start: Start, correlation: float) -> list[Start]:
         """Return the ways to go on from `start` that explain a lag-one correlation."""
@@ -84,9 +84,7 @@ class Arma(Part):
         return replace(system, ar=lags[0].T.copy(), ma=-lags[1].T.copy())
 
     def starts(self, start: Start, correlation: float) -> list[Start]:
-        """Add the ways in which short memory mimics long. The last needs both an AR and an MA part,
-        if there are both, and so cannot be reached from a lower order.
-        """
+        """Add the ways in which short memory mimics long. No lower order leads to the last."""
         mimics: list[Start] = [{}]
         if self.p and (correlation > 0.3 or not self.q):
             hurst = 0.2 if correlation < 0.5 else 0.5

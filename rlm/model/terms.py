@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, TypeVar
@@ -13,22 +14,22 @@ from numpy.polynomial import legendre
 from rlm._core.checks import Floats
 
 
-class Term:
-    """Some columns of a regression on time. A new kind of term needs only these three members."""
+class Regressors(ABC):
+    """One term of a regression on time: some columns, with their names."""
 
     prior: ClassVar[float | None] = None
     """The coefficients' prior deviation, in the record's own spread; by default a wide one."""
 
     @property
-    def names(self) -> list[str]:
-        raise NotImplementedError
+    @abstractmethod
+    def names(self) -> list[str]: ...
 
-    def columns(self, time: Floats) -> list[Floats]:
-        raise NotImplementedError
+    @abstractmethod
+    def columns(self, time: Floats) -> list[Floats]: ...
 
 
 @dataclass(frozen=True)
-class Polynomial(Term):
+class Polynomial(Regressors):
     """Legendre's polynomials over n steps. The column "slope" runs from -1 to 1."""
 
     degree: int
@@ -44,7 +45,7 @@ class Polynomial(Term):
 
 
 @dataclass(frozen=True)
-class Waves(Term):
+class Waves(Regressors):
     """A cosine and a sine of each period. At a period of 2 the sine is zero, and is left out."""
 
     periods: tuple[float, ...] = ()
@@ -62,7 +63,7 @@ class Waves(Term):
 
 
 @dataclass(frozen=True)
-class Jumps(Term):
+class Jumps(Regressors):
     """A shift in level at each of some times."""
 
     times: tuple[int, ...]
@@ -76,14 +77,14 @@ class Jumps(Term):
         return [np.where(time >= at, 0.5, -0.5) for at in self.times]
 
 
-_T = TypeVar("_T", bound=Term)
+_T = TypeVar("_T", bound=Regressors)
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
     """A sum of terms. A column that has no entry in `coefficients` counts for nothing."""
 
-    terms: tuple[Term, ...]
+    terms: tuple[Regressors, ...]
     coefficients: Mapping[str, float] = field(default_factory=dict)
 
     @property
@@ -103,7 +104,7 @@ class Curve:
     def term(self, kind: type[_T]) -> _T:
         return next(term for term in self.terms if isinstance(term, kind))
 
-    def with_term(self, new: Term) -> Curve:
+    def with_term(self, new: Regressors) -> Curve:
         """Return the curve with this term, in place of any other of its class."""
         return replace(self, terms=(*(t for t in self.terms if type(t) is not type(new)), new))
 

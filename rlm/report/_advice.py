@@ -15,6 +15,8 @@ from rlm.report.findings import Wording, findings
 from rlm.report.result import NOTICEABLE
 
 _NEARLY_ZERO, _NEARLY_ONE = 0.02, 0.98
+_DIFFERENCED = "H is near or below 0, as when a stationary series has been differenced."
+_SHORT_MEMORY = "Strong short memory has the same effect; to allow for it"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,6 @@ class Advice:
     widening: float
     tick: float | None
     """The step of the levels, if `data` holds the changes of rounded levels."""
-    differenced: bool
     say: Wording
 
     def findings(self) -> tuple[Finding, ...]:
@@ -46,6 +47,7 @@ class Advice:
         low = uncorrected <= _NEARLY_ZERO or hurst <= _NEARLY_ZERO
         high = hurst >= _NEARLY_ONE and not low
         sticky = None if self.tick is None or low else _changes.sticky(self.data.given, self.tick)
+        outliers = _level_checks.outliers(self.data.given, self.seasons.whole, self.say)
         advice = {
             "nonstationary": self._too_high() if high else None,
             "overdifferenced": self._too_low() if low else None,
@@ -55,7 +57,7 @@ class Advice:
             if sticky
             else self._cure(drift, "Fit short memory as well, and test for shifts"),
             "levels": None if high or trend or self.seasons.dominant else self._levels(),
-            "outliers": self._outliers(),
+            "outliers": self._if_real(outliers),
             "noise": self._cure(sticky, "Fit the levels themselves"),
         }
         own = [each for each in findings_of(self.result) if each.flag != "nonstationary"]
@@ -67,28 +69,23 @@ class Advice:
     def _cure(self, fault: str | None, cure: str, **options: Any) -> str | None:
         return fault and f"{fault} {cure}:\n{self.say.fit_call(**options)}"
 
-    def _too_high(self) -> str | None:
-        fault = (
+    @property
+    def _near_one(self) -> str:
+        return (
             f"H = {self.result.hurst:.2f} is near or above 1, so the series may not be stationary."
         )
-        if self.differenced or isinstance(self.result.quantizer, Sign):
-            return self._cure(fault, "Strong short memory has the same effect; to allow for it")
-        return self._cure(
-            f"{fault} If it holds prices or other levels, difference it ({self.say.difference}).",
-            "Otherwise strong short memory may be the cause; to allow for it",
-        )
+
+    def _too_high(self) -> str | None:
+        if isinstance(self.result.quantizer, Sign):
+            return self._cure(self._near_one, _SHORT_MEMORY)
+        hint = f"If it holds prices or other levels, difference it ({self.say.difference})."
+        cure = "Otherwise strong short memory may be the cause; to allow for it"
+        return self._cure(f"{self._near_one} {hint}", cure)
 
     def _too_low(self) -> str:
-        cure = (
-            f"Drop {self.say.difference}."
-            if self.differenced
-            else "Analyse it without differencing, or take its cumulative sum."
-        )
-        return f"H is near or below 0, as when a stationary series has been differenced. {cure}"
+        return f"{_DIFFERENCED} Analyse it without differencing, or take its cumulative sum."
 
     def _levels(self) -> str | None:
-        if self.differenced:
-            return None
         if self.data.searched and self.data.tied:
             fault: str | None = _level_checks.ties_without_grid(self.data)
         else:
@@ -96,10 +93,22 @@ class Advice:
             fault = _level_checks.not_gaussian(self.seasons.whole.record, matters)
         return self._cure(fault, "Fit only the ranks of the values", marginal="any")
 
-    def _outliers(self) -> str | None:
-        fault = _level_checks.outliers(self.data.given, self.seasons.whole, self.say)
-        if self.differenced:
-            return self._cure(fault, "If they are real, fit a variance that changes")
-        return self._cure(
-            fault, "If they are real, fit only the ranks of the values", marginal="any"
-        )
+    def _if_real(self, outliers: str | None) -> str | None:
+        cure = "If they are real, fit only the ranks of the values"
+        return self._cure(outliers, cure, marginal="any")
+
+
+class AdviceOnChanges(Advice):
+    """The same for the changes of what was recorded, which a fit of the ranks cannot help."""
+
+    def _too_high(self) -> str | None:
+        return self._cure(self._near_one, _SHORT_MEMORY)
+
+    def _too_low(self) -> str:
+        return f"{_DIFFERENCED} Drop {self.say.difference}."
+
+    def _levels(self) -> None:
+        return None
+
+    def _if_real(self, outliers: str | None) -> str | None:
+        return self._cure(outliers, "If they are real, fit a variance that changes")

@@ -22,7 +22,7 @@ from rlm.report.findings import Wording, findings
 
 _FEW = 30
 _VAGUE = 0.255  # The standard error at which a 95% interval is 1 wide.
-#: n (1 - rho) for a random walk about a trend is above this about once in a thousand times.
+#: n (1 - rho) for a random walk about a trend is above this less than once in a thousand times.
 _UNIT_ROOT = 42.0
 
 

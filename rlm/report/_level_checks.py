@@ -17,7 +17,7 @@ _MANY_TIES = 0.1
 
 def not_gaussian(record: Quantized | None, matters: bool) -> str | None:
     """Measure the largest gap between the observed and the fitted distribution functions."""
-    if record is None or record.marginal.two_valued:
+    if record is None:
         return None
     _, shares, below, through = record.shares()
     if record.marginal.deviation**2 > _FINE_CHI and shares.max() < _MANY_TIES:
@@ -53,8 +53,7 @@ def outliers(x: Floats, spectrum: Spectrum, say: Wording) -> str | None:
     squares = spectrum.centred**2
     wild = squares > 49 * squares.mean()
     # On a very coarse grid every value off the commonest level is far out, and that is allowed for.
-    coarse = spectrum.record is not None and spectrum.record.marginal.two_valued
-    if coarse or (spectrum.record is not None and squares.max() < 4):
+    if spectrum.record is not None and (squares.max() < 4 or not spectrum.record.marginal.chi):
         return None
     share = squares[wild].sum() / squares.sum()
     if share < 0.2:

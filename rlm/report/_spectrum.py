@@ -31,8 +31,7 @@ class Spectrum:
     @property
     def coarse(self) -> bool:
         """Whether the values were rounded to a step above their spread, or to two values."""
-        law = None if self.record is None else self.record.marginal
-        return law is not None and (law.two_valued or law.deviation < 1)
+        return self.record is not None and (self.record.marginal.chi or 0) < 1
 
     def bandwidth(self, exponent: float) -> int:
         """The bandwidth n to this power, or the widest there is."""

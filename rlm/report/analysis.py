@@ -16,7 +16,7 @@ from rlm.estimators.noisy_power_law_fit import fit_above_noise
 from rlm.estimators.result import estimate_of
 from rlm.quantizers import Quantizer, Rounding
 from rlm.report import _changes
-from rlm.report._advice import Advice
+from rlm.report._advice import Advice, AdviceOnChanges
 from rlm.report._season import seasons_of
 from rlm.report._spectrum import spectrum_of
 from rlm.report.findings import ARGUMENTS, Wording
@@ -109,15 +109,8 @@ def analyse(
     seasons = seasons_of(spectrum, data.per_year)
     # On a coarse grid the rounding itself ties the squares together, and the error allows for it.
     widening = 1.0 if spectrum.coarse else _changes.widening(seasons.rest, result.m)
-    advice = Advice(
-        data,
-        result,
-        seasons,
-        uncorrected=plain.hurst,
-        widening=widening,
-        tick=tick,
-        differenced=differenced,
-        say=say,
+    advice = (AdviceOnChanges if differenced else Advice)(
+        data, result, seasons, uncorrected=plain.hurst, widening=widening, tick=tick, say=say
     )
     return Report(
         name=data.name,

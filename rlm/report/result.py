@@ -90,9 +90,7 @@ class Report(Summary):
         record = self._spectrum.record
         if self.step is not None and self._of_levels:
             return chi_of(self._series, self.step)
-        if self.step is None or record is None or record.marginal.two_valued:
-            return None
-        return record.marginal.deviation**2
+        return None if self.step is None or record is None else record.marginal.chi
 
     @property
     def verdict(self) -> str:

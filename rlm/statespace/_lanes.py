@@ -4,6 +4,7 @@ LLVM splits it where the processor's vectors are shorter. It has +, - and *, wit
 with a float.
 """
 
+import functools
 import importlib
 import operator
 from typing import Any
@@ -25,7 +26,7 @@ class _Lanes(types.Type):  # type: ignore[misc]
 
 _LANES = _Lanes("lanes")
 extending.register_model(_Lanes)(
-    lambda manager, kind: extending.models.PrimitiveModel(manager, kind, _VECTOR)
+    functools.partial(extending.models.PrimitiveModel, be_type=_VECTOR)
 )
 
 

@@ -96,38 +96,28 @@ def _aligned(*shape: int) -> Floats:
 
 def _compiled(run: Callable[..., None], system: System, seen: Measurement, keep: bool) -> Filtered:
     n, size, lags = len(seen.low), system.size + len(seen.prior), system.ar.shape[1]
-    start, terms = (
-        _start(system, seen, system.size, size),
-        system.size + np.arange(seen.design.shape[1]),
-    )
-    cells, design = np.array([seen.low, seen.high, seen.spread]), np.ascontiguousarray(seen.design)
+    start = _start(system, seen, system.size, size)
+    terms = system.size + np.arange(seen.design.shape[1])
+    record = np.array([seen.low, seen.high, seen.spread]), np.ascontiguousarray(seen.design)
     scalars = np.column_stack([system.noise, system.innovation_variance])
-    # Rows a power of two apart would compete for one place in the cache.
-    laws, gains, passes = np.empty((5, n + 8)), np.empty((n if keep else 0, size)), []
-    for others in range(1, max(len(system), 2), _LANES - 1):
+    # The rows are longer than need be: a power of two apart, they would share a place in the cache.
+    laws, gains = np.empty((5, n + 8)), np.empty((n if keep else 0, size))
+    passes: list[list[Floats]] = []
+    for first in range(1, max(len(system), 2), _LANES - 1):
         # Each pass takes the system, and as many of its neighbours as there is room for.
-        lanes = [0, *range(others, min(others + _LANES - 1, len(system)))]
+        lanes = [0, *range(first, len(system))][:_LANES]
         used, predictions = len(lanes), np.empty((2 * len(lanes), n + 8))
-        own, covariance, rows = (
-            _aligned(4, size + 1),
-            _aligned(size, size),
-            _aligned(3 + lags, size),
-        )
+        vectors = _aligned(4, size + 1), _aligned(size, size), _aligned(3 + lags, size)
+        own, covariance, rows = vectors
         for row, values in zip(own, [system.weights, system.ar, system.ma, scalars], strict=True):
             row[: values.shape[1], :used] = values[lanes].T
         covariance[..., :used] = start[lanes].transpose(1, 2, 0)
         rows[-1] = (own[0, :size, None] * covariance).sum(axis=0)
-        run(
-            system.poles,
-            lags,
-            (own, covariance, rows),
-            (cells, design, predictions, laws, gains),
-        )
+        run(system.poles, lags, vectors, (*record, predictions, laws, gains))
         found = *np.split(predictions[:, :n], 2), rows[0, terms].T, covariance[terms, terms].T
-        passes.append([each[min(others - 1, 1) : used] for each in found])
-    mean, variance, coefficients, variances = (
-        map(np.concatenate, zip(*passes, strict=True)) if passes[1:] else passes[0]
-    )
+        passes.append([each[1 if passes else 0 : used] for each in found])
+    joined = map(np.concatenate, zip(*passes, strict=True)) if passes[1:] else passes[0]
+    mean, variance, coefficients, variances = joined
     return Filtered(
         mean=mean,
         variance=variance,

@@ -55,6 +55,14 @@ def test_a_maximum_that_two_starts_lead_to_is_counted_once(seed):
     assert len(averaged(x, (1, 0)).candidates) <= len(peaks)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_high_order_is_reached_though_a_lower_one_does_not_pay(seed):
+    x = rlm.FARIMA(0.7, ar=[0.4, -0.4, 0.3, -0.5]).simulate(1000, rng=seed)
+    found = averaged(x)
+    assert {(4, 0), (4, 1)} <= {each.order for each in found.candidates}
+    assert abs(found.hurst - 0.7) < 4 * found.error
+
+
 def test_giving_up_on_hopeless_ascents_changes_no_answer(monkeypatch):
     series = rlm.FARIMA(0.7, ar=[0.9], ma=[-0.6]).simulate(1024, 8, rng=0)
     quick = [averaged(x).hurst for x in series]

@@ -277,3 +277,24 @@ def test_a_narrow_interval_for_the_slope_is_printed_with_enough_digits():
     assert "per 1,000 steps" in str(found)
     assert 10.0 ** -len(low.partition(".")[2]) < width / 2
     assert low != high
+
+
+def test_a_failed_fit_has_no_estimate_in_any_form():
+    x = np.diff(memory(), 2)
+    found = fit(x)
+    fields, row = found.to_dict(), rlm.by_column(x[:, None], fit).iloc[0]
+    assert "bound" in found.flags and found.hurst < 0.05
+    for name in [
+        "hurst",
+        "low",
+        "high",
+        "standard_error",
+        "uncorrected",
+        "p_value",
+        "slope",
+        "slope_low",
+        "slope_high",
+    ]:
+        assert fields[name] is None and pd.isna(row[name])
+    for text in str(found), found._repr_html_(), fields["verdict"]:
+        assert "no estimate" in text and "95%" not in text and "p <" not in text

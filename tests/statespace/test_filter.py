@@ -115,6 +115,27 @@ def test_numba_and_numpy_give_the_same_numbers(dense, monkeypatch):
             np.testing.assert_allclose(getattr(ours, part), getattr(theirs, part), 1e-8, 1e-9)
 
 
+def test_more_neighbours_than_lanes_each_get_their_own_pass(dense):
+    model, data, _, _ = dense
+    nudges = 1e-7 * np.arange(12)[:, None]
+    family = System(
+        model.poles,
+        model.weights * (1 + nudges),
+        model.ar + nudges,
+        model.ma - nudges,
+        model.noise + nudges[:, 0],
+    )
+    coarse = dataclasses.replace(data, low=np.floor(data.low), high=np.floor(data.high) + 1)
+    together = filter_one(family, coarse)
+    for i in (3, 7, 8, 11):
+        own = [getattr(family, part)[i : i + 1] for part in ("weights", "ar", "ma", "noise")]
+        alone = filter_one(System(model.poles, *own), coarse)
+        for part in ("mean", "variance", "coefficients", "coefficient_variances"):
+            ours, theirs = getattr(together, part), getattr(alone, part)[0]
+            change = theirs - ours[0]
+            np.testing.assert_allclose(ours[i] - ours[0], change, atol=1e-3 * abs(change).max())
+
+
 def test_without_memory_it_is_the_likelihood_of_statsmodels():
     arima = pytest.importorskip("statsmodels.tsa.arima.model")
     x = rlm.FARIMA(0.5, ar=[0.6, -0.2], ma=[0.4]).simulate(300, rng=0)

@@ -153,7 +153,7 @@ class Observation:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid(Observation):
+class Rounded(Observation):
     """Values that were rounded to the nearest level of a grid."""
 
     grid: Rounding
