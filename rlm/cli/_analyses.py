@@ -27,7 +27,7 @@ _FLAGS = Wording(
     ranks="--marginal any",
     order="--order {} {}",
     any_order="--model farima with no --order, which is the default",
-    season="--season {}",
+    seasons=lambda periods: " ".join(f"--season {period}" for period in periods),
     gap="--missing={}",
     difference="--difference",
 )
@@ -82,7 +82,9 @@ def fit(series: pd.Series, arguments: Namespace) -> tuple[Summary, tuple[str, ..
     data = take(series, _quantizer(series, arguments))
     calendar = calendar_periods(data.per_year, len(data.values))
     season = [calendar.get(period, period) for period in arguments.season or []]
-    if season != ["none"] and (words := [period for period in season if isinstance(period, str)]):
+    if set(season) != {"none"} and (
+        words := [period for period in season if isinstance(period, str)]
+    ):
         raise ValueError(
             "--season none cannot go with another --season"
             if "none" in words
@@ -94,7 +96,7 @@ def fit(series: pd.Series, arguments: Namespace) -> tuple[Summary, tuple[str, ..
         say=_FLAGS,
         model=arguments.model,
         order=tuple(arguments.order) if arguments.order else "auto",
-        season=None if season == ["none"] else season or "auto",
+        season=None if "none" in season else season or "auto",
         trend=arguments.trend,
         marginal=arguments.marginal,
         integrated=arguments.difference,

@@ -16,7 +16,7 @@ from rlm._core.errors import DegenerateSeriesError, Finding
 from rlm.correction.grid import settle_quantizer
 from rlm.quantizers import Quantizer
 
-MAX_LENGTH = 2**22
+LONGEST_FIT = 2**22
 """The most steps that are laid out on dates, and so the most that are fitted."""
 
 
@@ -73,7 +73,7 @@ def take(x: Any, quantizer: object = "auto", *, unbroken: bool = False) -> Data:
     if unbroken:
         as_batch(values)
         calendar["findings"] = date_findings(times, values[None])
-        if times is not None and len(values) <= MAX_LENGTH:
+        if times is not None and len(values) <= LONGEST_FIT:
             with contextlib.suppress(ValueError):
                 calendar["per_year"] = _on_dates(values, times)[1]["per_year"]
     else:
@@ -106,7 +106,7 @@ def _unpack(x: Any) -> tuple[str | None, Floats, Any]:
             f"x must be one series, not an array of shape {values.shape}; choose one, or use "
             "rlm.by_column"
         )
-    return None if name in (None, "") else str(name), values.flatten(), times
+    return None if name is None else str(name) or None, values.flatten(), times
 
 
 def _on_dates(values: Floats, times: Any) -> tuple[Floats, dict[str, Any]]:
@@ -125,9 +125,9 @@ def _on_dates(values: Floats, times: Any) -> tuple[Floats, dict[str, Any]]:
 def _check_length(length: int, unbroken: bool) -> None:
     if length > checks.MAX_LENGTH and unbroken:
         raise ValueError(f"a series may have at most {checks.MAX_LENGTH:,} points, not {length:,}")
-    if length > MAX_LENGTH and not unbroken:
+    if length > LONGEST_FIT and not unbroken:
         raise ValueError(
-            f"fit takes at most {MAX_LENGTH:,} points, not {length:,}; fit a stretch of the "
+            f"fit takes at most {LONGEST_FIT:,} points, not {length:,}; fit a stretch of the "
             "record, or use estimate"
         )
 

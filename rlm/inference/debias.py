@@ -48,7 +48,7 @@ def unbiased(
     errors = []
     for _ in range(tuning.BIAS_ROUNDS):
         score, information = np.zeros(len(hurst)), tuning.BIAS_RIDGE * np.eye(len(hurst))
-        for each in evaluate((found, seen) for seen in _records(truth, maximum, seeds)):
+        for each in evaluate((found, record) for record in _records(truth, maximum, seeds)):
             tick()
             if np.isfinite(each.log_likelihood):
                 score += each.score / count

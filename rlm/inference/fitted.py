@@ -55,7 +55,7 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """Candidates whose weights sum to 1, the heaviest first. What is not averaged is its."""
+    """Candidates whose weights sum to 1, the heaviest first. Curves and residuals come from it."""
 
     candidates: tuple[Candidate, ...]
 
@@ -140,8 +140,8 @@ class Fitted:
 
     def forecast(self, steps: int) -> tuple[Floats, Floats]:
         """Return the mean and the deviation of the next values, over all the candidates."""
-        model, seen = self.model, self.model.extended(0, steps)
-        passes = filter_all((each.parameters.system(), seen) for each in self.candidates)
+        model, ahead = self.model, self.model.extended(0, steps)
+        passes = filter_all((each.parameters.system(), ahead) for each in self.candidates)
         laws = [np.array([p.mean[0, model.n :], p.variance[0, model.n :] ** 0.5]) for p in passes]
         mean, deviation = model.spread.unit * np.array(self._mixture(laws))
         return model.mean(model.n + np.arange(float(steps))) + mean, deviation

@@ -92,8 +92,10 @@ def approximate(whittle: Whittle, parameters: Parameters) -> Quadratic:
 
 def evaluate(trials: Iterable[tuple[Parameters, Measurement]]) -> Iterator[Evaluation]:
     """Evaluate each set of parameters on its measurement, which may be a simulated one."""
-    ahead, behind = tee((parameters, parameters.system(NUDGE), seen) for parameters, seen in trials)
-    passes = filter_all((system, seen) for _, system, seen in ahead)
+    ahead, behind = tee(
+        (parameters, parameters.system(NUDGE), record) for parameters, record in trials
+    )
+    passes = filter_all((system, record) for _, system, record in ahead)
     for (parameters, system, _), filtered in zip(behind, passes, strict=True):
         yield _differentiate(parameters, system, filtered)
 

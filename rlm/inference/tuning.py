@@ -27,7 +27,7 @@ OPTIMISM = 10.0  # with this many times its predicted gain,
 HOPELESS = 12.0  # it would still lie so far below the best.
 
 # Whittle's likelihood, on which each ascent starts.
-BANDS = 50  # So many of equal width in the logarithm of the frequency, cut by twice as many in it.
+BANDS = 50  # Its bands have so many edges in geometric steps, and twice as many in equal steps.
 WELL_DETERMINED = 0.05  # Its maxima are trusted where the standard error of H is below this.
 
 # The ARMA orders that are averaged.

@@ -21,13 +21,13 @@ class Whittle:
     """The periodogram behind one pass, in bands. `running` marks the times that follow a value."""
 
     def __init__(self, system: System, filtered: Filtered, running: np.ndarray) -> None:
-        seen, shown = filtered.measurement, filtered.innovations.curvature[0]
+        record, shown = filtered.measurement, filtered.innovations.curvature[0]
         edges, share = _edges(len(shown)), max(float(shown[running].mean()), 1e-9)
         self._omega = (edges[:-1] + 1 + edges[1:]) * math.pi / len(shown)
         self.counts = np.diff(edges) * running.mean()
         # A cell that shows this share of a prediction's error is worth a value under such noise.
-        noise = (1 / share - 1) * np.median((filtered.variance[0] / seen.spread**2)[running])
-        sums = len(seen.prior) - seen.design.shape[1]
+        noise = (1 / share - 1) * np.median((filtered.variance[0] / record.spread**2)[running])
+        sums = len(record.prior) - record.design.shape[1]
         self._noise = noise * (2 * np.sin(self._omega / 2)) ** (2 * sums)
         power = np.add.reduceat(ordinates(filtered.innovations.mean, edges[-1]), edges[:-1])
         white = max(float(shown.mean()), 1e-300) / (2 * math.pi)

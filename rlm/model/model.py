@@ -121,9 +121,9 @@ class Model:
 
         See `Observation.accumulate` for `phase`.
         """
-        seen, unit = self.measurement, self.spread.unit
+        real, unit = self.measurement, self.spread.unit
         latent = self.observation.accumulate(
-            seen.spread * x + seen.design @ coefficients, phase, unit
+            real.spread * x + real.design @ coefficients, phase, unit
         )
         return self.observation.record(self._guess + unit * latent)
 

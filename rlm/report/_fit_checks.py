@@ -33,6 +33,7 @@ class Checks:
     data: Data
     fitted: Fitted
     residuals: Residuals
+    seasons: tuple[float, ...]
     all_orders: bool
     say: Wording
 
@@ -160,9 +161,10 @@ class Checks:
         if not strong:
             return None
         period = f"{peaks.period(strong[0]):.5g}"
+        every = [*(f"{each:.10g}" for each in self.seasons), period]
         return (
             f"The residuals have a cycle of {period} steps, which the fit takes for memory or for "
-            f"noise. Add it to the seasons ({self.say.season.format(period)})."
+            f"noise. Add it to the seasons ({self.say.seasons(every)})."
         )
 
     def _unseen_year(self) -> str | None:

@@ -28,7 +28,7 @@ class Wording(NamedTuple):
     ranks: str = "marginal='any'"
     order: str = "order=({}, {})"
     any_order: str = "model='farima' with order='auto', which are the defaults"
-    season: str = "season={}"
+    seasons: Callable[[list[str]], str] = lambda periods: f"season=[{', '.join(periods)}]"
     gap: str = "NaN"
     difference: str = "numpy.diff"
     fit_call: Callable[..., str] = _python_call

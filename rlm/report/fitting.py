@@ -141,12 +141,19 @@ def fit_data(data: Data, *, rng: Seed, say: Wording = ARGUMENTS, **options: Any)
             bar.update(done - bar.n)
 
         fitted = fit_model(model, all_orders, np.random.default_rng(seed), progress=progress)
-    residuals = Residuals(fitted.innovations)
-    doubts = Checks(data=data, fitted=fitted, residuals=residuals, all_orders=all_orders, say=say)
+    residuals, seasons = Residuals(fitted.innovations), wanted.periods or ()
+    doubts = Checks(
+        data=data,
+        fitted=fitted,
+        residuals=residuals,
+        seasons=seasons,
+        all_orders=all_orders,
+        say=say,
+    )
     return Fit(
         name=data.name,
         quantizer=data.grid,
-        season=wanted.periods or (),
+        season=seasons,
         marginal=model.observation.traits.marginal,
         _findings=doubts.findings(),
         _data=data,

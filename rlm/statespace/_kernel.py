@@ -1,8 +1,7 @@
 """The filter's loop for numba. `filter` and `truncated` hold the definition.
 
 A system and its neighbours go through one pass, each in a lane of a vector. Only the first cuts a
-normal law to the cell. numba does not renew its cache when a module that this one imports changes,
-so touch this file then.
+normal law to the cell. numba does not renew its cache when a module that this one imports changes.
 """
 
 import math

@@ -79,12 +79,12 @@ def filter_all(jobs: Iterable[_Job], gains: bool = False) -> Iterator[Filtered]:
         yield from _side_by_side(batch, gains)
 
 
-def _start(system: System, seen: Measurement, first: int, size: int) -> Floats:
+def _start(system: System, record: Measurement, first: int, size: int) -> Floats:
     """Return the covariances of `size` states, in which the coefficients start at `first`."""
     covariance = np.zeros((len(system), size, size))
     covariance[:, : system.size, : system.size] = system.covariance
-    wide = np.arange(first, first + len(seen.prior))
-    covariance[:, wide, wide] = seen.prior**2
+    wide = np.arange(first, first + len(record.prior))
+    covariance[:, wide, wide] = record.prior**2
     return covariance
 
 
@@ -94,11 +94,14 @@ def _aligned(*shape: int) -> Floats:
     return memory[-memory.ctypes.data // 8 % _LANES :][: len(memory) - _LANES].reshape(*shape, -1)
 
 
-def _compiled(run: Callable[..., None], system: System, seen: Measurement, keep: bool) -> Filtered:
-    n, size, lags = len(seen.low), system.size + len(seen.prior), system.ar.shape[1]
-    start = _start(system, seen, system.size, size)
-    terms = system.size + np.arange(seen.design.shape[1])
-    record = np.array([seen.low, seen.high, seen.spread]), np.ascontiguousarray(seen.design)
+def _compiled(
+    run: Callable[..., None], system: System, record: Measurement, keep: bool
+) -> Filtered:
+    n, size, lags = len(record.low), system.size + len(record.prior), system.ar.shape[1]
+    start = _start(system, record, system.size, size)
+    terms = system.size + np.arange(record.design.shape[1])
+    cells = np.array([record.low, record.high, record.spread])
+    design = np.ascontiguousarray(record.design)
     scalars = np.column_stack([system.noise, system.innovation_variance])
     # The rows are longer than need be: a power of two apart, they would share a place in the cache.
     laws, gains = np.empty((5, n + 8)), np.empty((n if keep else 0, size))
@@ -113,7 +116,7 @@ def _compiled(run: Callable[..., None], system: System, seen: Measurement, keep:
             row[: values.shape[1], :used] = values[lanes].T
         covariance[..., :used] = start[lanes].transpose(1, 2, 0)
         rows[-1] = (own[0, :size, None] * covariance).sum(axis=0)
-        run(system.poles, lags, vectors, (*record, predictions, laws, gains))
+        run(system.poles, lags, vectors, (cells, design, predictions, laws, gains))
         found = *np.split(predictions[:, :n], 2), rows[0, terms].T, covariance[terms, terms].T
         passes.append([each[1 if passes else 0 : used] for each in found])
     joined = map(np.concatenate, zip(*passes, strict=True)) if passes[1:] else passes[0]
@@ -125,13 +128,13 @@ def _compiled(run: Callable[..., None], system: System, seen: Measurement, keep:
         coefficient_variances=variances,
         innovations=law_of(*laws[:, :n]),
         gains=gains,
-        measurement=seen,
+        measurement=record,
     )
 
 
-def _standard(seen: Measurement, mean: Floats, variance: Floats) -> Floats:
+def _standard(record: Measurement, mean: Floats, variance: Floats) -> Floats:
     """Return the bounds as standard scores, in two rows."""
-    return np.asarray((np.array([seen.low, seen.high]) - mean) / np.sqrt(variance))
+    return np.asarray((np.array([record.low, record.high]) - mean) / np.sqrt(variance))
 
 
 def _matrices(system: System, first: int, size: int) -> tuple[Floats, Floats, Floats]:
@@ -143,19 +146,19 @@ def _matrices(system: System, first: int, size: int) -> tuple[Floats, Floats, Fl
     return transition, shock, output
 
 
-def _observe(seen: Measurement, t: int, first: int, output: Floats, transition: Floats) -> Floats:
+def _observe(record: Measurement, t: int, first: int, output: Floats, transition: Floats) -> Floats:
     """Return what reads value t from the state, and pass it on to any state that keeps it."""
-    reading: Floats = output * seen.spread[t]
-    last = first + seen.design.shape[1]
-    reading[:, first:last], reading[:, last:] = seen.design[t], 1.0
+    reading: Floats = output * record.spread[t]
+    last = first + record.design.shape[1]
+    reading[:, first:last], reading[:, last:] = record.design[t], 1.0
     transition[:, last:] = reading[:, None]
     return reading
 
 
 def _side_by_side(jobs: list[_Job], keep: bool) -> Iterator[Filtered]:
     """Filter many records in one loop, whose cost in NumPy is mostly that of its calls."""
-    seen, first = jobs[0][1], max(system.size for system, _ in jobs)
-    n, size, last = len(seen.low), first + len(seen.prior), first + seen.design.shape[1]
+    record, first = jobs[0][1], max(system.size for system, _ in jobs)
+    n, size, last = len(record.low), first + len(record.prior), first + record.design.shape[1]
     matrices = [_matrices(system, first, size) for system, _ in jobs]
     transition, shock, output = map(np.concatenate, zip(*matrices, strict=True))
     shocks = shock[:, :, None] * shock[:, None, :]
@@ -170,8 +173,8 @@ def _side_by_side(jobs: list[_Job], keep: bool) -> Iterator[Filtered]:
     gains = np.empty((n * keep, len(state), size))
 
     for t in range(n):
-        reading = _observe(seen, t, first, output, transition)[:, None, :]
-        shared, square = covariance @ reading.transpose(0, 2, 1), seen.spread[t] ** 2
+        reading = _observe(record, t, first, output, transition)[:, None, :]
+        shared, square = covariance @ reading.transpose(0, 2, 1), record.spread[t] ** 2
         white = noise * square
         means[t] = mean = (reading @ state).ravel()
         variances[t] = np.maximum((reading @ shared).ravel() + white, floor * square)
@@ -203,15 +206,15 @@ def _side_by_side(jobs: list[_Job], keep: bool) -> Iterator[Filtered]:
         )
 
 
-def smooth(system: System, seen: Measurement) -> tuple[Floats, Floats]:
+def smooth(system: System, record: Measurement) -> tuple[Floats, Floats]:
     """Return the mean and standard deviation of each value, given the whole record.
 
     A backward pass gives each value's law given all the other cells. Cutting that to its own
     cell comes last, so that no mean falls outside it.
     """
-    forward = filter_one(system, seen, gains=True)
+    forward = filter_one(system, record, gains=True)
     predicted, variance = forward.mean[0], forward.variance[0]
-    pull, kept = mean_and_variance(*_standard(seen, predicted, variance))
+    pull, kept = mean_and_variance(*_standard(record, predicted, variance))
     deviation, shrink = np.sqrt(variance), (1 - kept) / variance
     size = forward.gains.shape[1]
     transition, _, output = _matrices(system, system.size, size)
@@ -219,7 +222,7 @@ def smooth(system: System, seen: Measurement) -> tuple[Floats, Floats]:
     score, information = np.zeros(size), np.zeros((size, size))
     slope, bend = np.empty((2, len(pull)))
     for t in reversed(range(len(pull))):
-        reading, gain = _observe(seen, t, system.size, output, transition)[0], forward.gains[t]
+        reading, gain = _observe(record, t, system.size, output, transition)[0], forward.gains[t]
         slope[t], bend[t] = gain @ score, gain @ information @ gain
         onward = transition[0] - (shrink[t] * gain)[:, None] * reading
         score = score @ onward + pull[t] / deviation[t] * reading
@@ -229,5 +232,5 @@ def smooth(system: System, seen: Measurement) -> tuple[Floats, Floats]:
     later = bend / variance / left
     variance = 1 / (1 / variance + later)
     mean = predicted + variance * (slope / left + later * pull * deviation)
-    pull, kept = mean_and_variance(*_standard(seen, mean, variance))
+    pull, kept = mean_and_variance(*_standard(record, mean, variance))
     return mean + np.sqrt(variance) * pull, np.sqrt(variance * kept)

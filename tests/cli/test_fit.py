@@ -74,6 +74,15 @@ def test_the_fits_own_advice_works_as_typed(run):
     assert fields["hurst"] == rlm.fit(prices, order=(0, 0), integrated=True, log=True).hurst
 
 
+def test_advice_on_a_season_keeps_those_that_were_fitted(run):
+    waves = np.sin(2 * np.pi * np.arange(2000)[:, None] / [7, 20]).sum(axis=1)
+    np.savetxt("x.txt", rlm.FARIMA(0.75).simulate(2000, rng=0) + waves)
+    fields = json.loads(run("fit x.txt --order 0 0 --season 7 --json")[1])
+    (advice,) = re.findall(r"\((--.*?)\)", fields["warnings"][fields["flags"].index("seasonal")])
+    fields = json.loads(run(f"fit x.txt --order 0 0 {advice} --json")[1])
+    assert fields["season"] == pytest.approx([7, 20], rel=0.01) and not fields["flags"]
+
+
 @pytest.fixture
 def table(tmp_path):
     words = ["wet" if i == 100 else value for i, value in enumerate(NOISE)]

@@ -121,3 +121,7 @@ def test_a_name_stays_text():
     page.feed(rlm.estimate(pd.Series(LATENT, name=name))._repr_html_())
     assert "script" not in tags and name in text[0]
     assert "\x1b" not in str(rlm.estimate(pd.Series(LATENT, name="\x1b[2Jred")))
+
+
+def test_a_name_may_be_anything():
+    assert rlm.estimate(pd.Series(LATENT, name=pd.NA)).name == "<NA>"

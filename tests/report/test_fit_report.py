@@ -158,7 +158,15 @@ CODED = np.where(TIME % 100, memory(), -99.9)
         (PRICES, {"order": (1, 0)}, "nonstationary", "integrated=True", {"integrated": True}, 0.5),
         (memory(), {"integrated": True}, "bound", "drop integrated", {}, 0.75),
         (np.exp(memory()), {"marginal": "gaussian"}, "levels", "'any'", {"marginal": "any"}, 0.75),
-        (memory() + wave(20), {"season": None}, "seasonal", "season=20", {"season": 20}, 0.75),
+        (memory() + wave(20), {"season": None}, "seasonal", "season=[20]", {"season": [20]}, 0.75),
+        (
+            memory() + wave(20) + wave(7),
+            {"season": 7},
+            "seasonal",
+            "season=[7, 20]",
+            {"season": [7, 20]},
+            0.75,
+        ),
         (
             rlm.FARIMA(0.6, ma=[0.8]).simulate(N, rng=0),
             {},

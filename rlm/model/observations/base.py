@@ -118,8 +118,8 @@ class Observation:
 
     def correlation(self, anomalies: Floats) -> float:
         """Return a rough lag-one correlation of the latent process, to start a search from."""
-        seen = anomalies[1:] @ anomalies[:-1] / (anomalies @ anomalies)
-        return float(np.clip(seen / anomalies[self.seen].std(), -0.9, 0.98))
+        plain = anomalies[1:] @ anomalies[:-1] / (anomalies @ anomalies)
+        return float(np.clip(plain / anomalies[self.seen].std(), -0.9, 0.98))
 
     def estimated(self, mean: Curve) -> list[str]:
         """Return the names of the mean's coefficients that the record can tell."""
@@ -147,7 +147,7 @@ class Observation:
     def slope_unit(self, pulls: Floats) -> float:
         """Return how far the mean of `modelled` moves as the latent series moves by one.
 
-        `pulls` are the anomalies over the spread.
+        `pulls` are the departures from the mean over the variance: the anomalies over the spread.
         """
         return 1.0
 
