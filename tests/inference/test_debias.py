@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import rlm
 from rlm.inference import debias
@@ -32,3 +33,26 @@ def test_the_variance_allows_for_a_bias_that_grows_with_h(monkeypatch, maximum, 
         -bias * (2 - slope), rel=0.01
     )
     assert factor == pytest.approx((1 + 1 / count) / slope**2, rel=0.01)
+
+
+def test_simulated_records_have_the_fitted_mean_and_spread():
+    """Their own season and trend are the real record's exactly, whatever the memory drew."""
+    time = np.arange(1200)
+    wave = np.sin(2 * np.pi * time / 40)
+    x = rlm.FGN(0.85).simulate(1200, rng=0) * np.exp(0.6 * wave) + 2 * wave + time / 400
+    fitted = rlm.fit(x, None, model="fgn", season=40, marginal="gaussian")._fitted
+    maximum, seeds = fitted.best.maximum, np.random.SeedSequence(0).spawn(30)
+    ratios = []
+    for record in debias._records(maximum.parameters, maximum, seeds):
+        coefficients = np.linalg.lstsq(record.design, record.low, rcond=None)[0]
+        np.testing.assert_allclose(coefficients, maximum.coefficients, atol=1e-9)
+        steps = np.diff(record.low / record.spread, prepend=np.nan)
+        ratios.append(np.log(steps[wave > 0.5].std() / steps[wave < -0.5].std()))
+    assert abs(np.mean(ratios)) < 4 * stats.sem(ratios) + 0.02  # The mean leaves that much.
+
+
+def test_the_simulations_noise_is_in_the_standard_error():
+    prices = rlm.Rounding(10.0)(rlm.FGN(0.6).simulate(2048, rng=0).cumsum())
+    found = rlm.fit(prices, model="fgn", integrated=True, season=None)
+    factor = found.standard_error**2 / found._fitted.best.maximum.covariance[0, 0]
+    assert 1 + 0.5 / 24 < factor < 4 * (1 + 1 / 24)
