@@ -194,20 +194,17 @@ class Fit(Summary):
         where = "the mean and the spread" if model.spread.season.term(Waves).periods else "the mean"
         weight = sum(each.weight for each in self._fitted.candidates if each.order == self.order)
         averaged = f"orders averaged; {model.family} has {weight:.0%}"
-        return [
+        rows = [
             *self._verdict.rows(self.hurst),
             ("record", f"{steps}{gaps:,} missing" if gaps else f"{steps}none missing"),
             *grid_rows(self.quantizer),
             ("values", model.observation.traits.values),
             ("season", f"{seasons}, in {where}" if seasons else "none"),
             ("model", averaged if self._all_orders else str(model.family)),
-            *(
-                []
-                if model.spread.volatility is None
-                else [("variance", "changes, and is followed")]
-            ),
-            ("residuals", str(self._residuals)),
         ]
+        if model.spread.volatility is not None:
+            rows.append(("variance", "changes, and is followed"))
+        return [*rows, ("residuals", str(self._residuals))]
 
     def _fields(self) -> dict[str, Any]:
         found: dict[str, Any] = dict.fromkeys([*ESTIMATES, *SLOPES])

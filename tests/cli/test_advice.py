@@ -63,3 +63,19 @@ def test_a_level_that_seldom_moves_is_sent_to_the_fit(run):
     np.savetxt("p.txt", np.rint(NOISE.cumsum() / 12))
     fields = json.loads(run("estimate p.txt --difference --json")[1])
     assert fields["warnings"][fields["flags"].index("noise")].endswith("rlm fit p.txt --difference")
+
+
+@pytest.mark.parametrize(
+    ("flag", "x", "advice"),
+    [
+        ("overdifferenced", NOISE[1:] - NOISE[:-1], "Drop --difference."),
+        ("nonstationary", NOISE.cumsum().cumsum(), "to allow for it:\nrlm fit x.txt --difference"),
+        ("outliers", (NOISE + 99 * (TIME == 50)).cumsum(), "changes:\nrlm fit x.txt --difference"),
+    ],
+    ids=["low", "high", "wild"],
+)
+def test_advice_on_changes_knows_that_they_are_changes(run, flag, x, advice):
+    np.savetxt("x.txt", x)
+    fields = json.loads(run("estimate x.txt --difference --json")[1])
+    warning = fields["warnings"][fields["flags"].index(flag)]
+    assert warning.endswith(advice) and "difference it" not in warning

@@ -41,3 +41,10 @@ def test_without_a_trend_nothing_is_said_of_one(run, columns):
     _, up, _, flat = cells(run(f"{LINE} --trend 0")[1])
     assert up[4] == "< 0.001"
     assert not {"rises", "falls", "unproven"} & {*up, *flat}
+
+
+def test_a_long_name_is_whole_and_does_not_widen_the_other_lines(run):
+    x = rlm.FGN(0.7).simulate(200, 2, rng=0)
+    pd.DataFrame({"a" * 60: x[0], "b": x[1]}).to_csv("x.csv", index=False)
+    lines = run("fit x.csv --model fgn --all-columns --jobs 1")[1].splitlines()
+    assert lines[1].startswith("a" * 60 + "  200") and lines[2].index("200") < 30

@@ -68,3 +68,11 @@ def test_giving_up_on_hopeless_ascents_changes_no_answer(monkeypatch):
     quick = [averaged(x).hurst for x in series]
     monkeypatch.setattr(tuning, "HOPELESS", math.inf)
     assert quick == pytest.approx([averaged(x).hurst for x in series], abs=0.002)
+
+
+def test_progress_counts_the_simulated_records():
+    wanted, calls = Specification(family=Family("fgn", 0, 0)), []
+    model = assemble(take(np.sign(rlm.FGN(0.85).simulate(500, rng=0))), wanted)
+    fit_model(model, rng=np.random.default_rng(0), progress=lambda *counts: calls.append(counts))
+    done, most = zip(*calls, strict=True)
+    assert done == tuple(range(1, len(done) + 1)) and set(most) <= {len(done), 2 * len(done)}

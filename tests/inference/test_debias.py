@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import rlm
-from rlm.inference import debias
+from rlm.inference import debias, tuning
 
 
 @pytest.fixture(scope="module")
@@ -56,3 +56,24 @@ def test_the_simulations_noise_is_in_the_standard_error():
     found = rlm.fit(prices, model="fgn", integrated=True, season=None)
     factor = found.standard_error**2 / found._fitted.best.maximum.covariance[0, 0]
     assert 1 + 0.5 / 24 < factor < 4 * (1 + 1 / 24)
+
+
+def test_a_bias_that_is_half_trusted_is_taken_off_by_half_in_any_round(monkeypatch, maximum):
+    bias, count, variance = -0.2, 4, maximum.covariance[0, 0]
+    odds = np.sqrt(variance / count) / tuning.BIAS_SIZE  # The bias expected is the noise.
+    slight = replace(maximum, state_uncertainty=1.001 * odds / (1 + odds))
+
+    def evaluate(trials):
+        for found, truth in trials:
+            error = bias + truth["hurst"] - found["hurst"]
+            yield replace(maximum, score=np.array([1e9 * error, 0]), information=1e9 * np.eye(2))
+
+    monkeypatch.setattr(debias, "_records", lambda truth, _, seeds: [truth] * len(seeds))
+    monkeypatch.setattr(debias, "evaluate", evaluate)
+    ticks = []
+    truth, factor = debias.unbiased(
+        slight, count, np.random.default_rng(0), lambda: ticks.append(1)
+    )
+    assert len(ticks) == 2 * count
+    assert truth["hurst"] - maximum.parameters["hurst"] == pytest.approx(-bias / 2)
+    assert factor == pytest.approx(1 + 0.25 / count)

@@ -71,6 +71,19 @@ CASES = {
     ),
     "a year of days": (through(MEMORY, dated("D"), lambda x: x.drop(x.index[50:60])), 400, PLAIN),
     "a cycle left in": (through(MEMORY, lambda x: x + r.wave(x, 0.8, 9.3)), 1500, {"season": None}),
+    "a square wave": (through(MEMORY, lambda x: x + 3 * (np.arange(len(x)) % 31 < 4)), 1500, PLAIN),
+    "every other step": (through(MEMORY, lambda x: x - np.arange(len(x)) % 2), 500, PLAIN),
+    "years of days": (
+        through(MEMORY, lambda x: seasonal(x, r.YEAR), np.rint, dated("D")),
+        1900,
+        PLAIN,
+    ),
+    "working days": (through(MEMORY, lambda x: x + r.wave(x, 1, 5), dated("B")), 900, PLAIN),
+    "minutes": (
+        through(MEMORY, lambda x: 1e-9 * (x + r.wave(x, 1, 96)), dated("15min")),
+        900,
+        PLAIN,
+    ),
     "a curve": (through(MEMORY, lambda x: x - np.linspace(0, 2, len(x)) ** 2), 600, {"trend": 3}),
     "logarithms": (through(MEMORY, lambda x: np.round(np.exp(x + 1), 1) + 0.1), 600, {"log": True}),
     "skewed": (through(MEMORY, np.exp), 700, PLAIN),
@@ -83,9 +96,11 @@ CASES = {
     "a code": (through(MEMORY, lambda x: np.where(x > 2, -99.0, x.round(1))), 500, PLAIN),
     "jumps": (through(jumping, r.STEP, padded, dated("D")), 1500, {}),
     "jumps in a long record": (r.with_gaps(jumping, 0.1, 2), 9000, {"order": (1, 0)}),
+    "coarse jumps": (through(jumping, np.rint, padded, dated("MS")), 900, {"order": (1, 0)}),
     "a walk": (through(latent(FGN(0.5)), np.cumsum), 800, {"order": (1, 0)}),
     "wandering": (r.fractional(1.2, latent(FGN(0.5))), 800, PLAIN),
     "differenced twice": (through(MEMORY, np.diff, np.diff), 500, PLAIN),
+    "summed twice": (through(latent(FGN(0.3)), np.cumsum, np.cumsum), 500, PLAIN),
     "heavy tails": (r.garch, 1500, {}),
     "a coarse tick": (r.with_gaps(r.prices(latent(FGN(0.7)), 10)), 1500, PRICES),
     "levels with a season": (
@@ -95,6 +110,8 @@ CASES = {
         1000,
         PLAIN | {"integrated": True},
     ),
+    "levels, no drift": (r.prices(latent(FGN(0.4)), 3), 700, {"integrated": True, "trend": 0}),
+    "levels that are not": (through(MEMORY, np.rint), 700, PLAIN | {"integrated": True}),
     "calm and wild spells": (through(r.garch, r.in_cents, padded), 1500, PRICES | {"log": True}),
 }
 
@@ -107,23 +124,35 @@ def digest(values):
     return [abs(values).sum(), abs(values) @ tilt, np.linalg.norm(np.diff(values))]
 
 
+def panel(ax):
+    """The numbers and the words of what is drawn."""
+    drawn = [line.get_xydata() for line in ax.lines]
+    drawn += [path.vertices for each in ax.collections for path in each.get_paths()]
+    heights = [
+        patch.get_patch_transform().transform(patch.get_path().vertices) for patch in ax.patches
+    ]
+    numbers = [x for axis in np.concatenate(drawn).T for x in digest(axis)]
+    numbers += [bound(each[:, 1]) for each in heights for bound in (min, max)]
+    numbers.append(sum(line.get_markersize() for line in ax.lines))
+    return numbers, [ax.get_xlabel(), ax.get_yscale(), *ax.get_legend_handles_labels()[1]]
+
+
 def report(name):
     draw, n, options = CASES[name]
-    with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
+    with warnings.catch_warnings(record=True, action="always", category=rlm.RlmWarning) as caught:
         found = rlm.fit(draw(n, np.random.default_rng(zlib.crc32(name.encode()))), **options)
     fields = found.to_dict()
     numbers = {key: [value] for key, value in fields.items() if isinstance(value, float)}
     numbers["season"] = fields["season"]
+    words = {key: value for key, value in fields.items() if key not in numbers}
+    del words["verdict"], words["warnings"]  # They are in the text.
+    words["categories"] = [each.category.__name__ for each in caught]
     if found.process is not None:
         numbers["process"] = digest(found.process.autocovariance(np.arange(5)))
     if n < 5000:
         numbers |= {part: digest(found.latent[part]) for part in found.latent}
         for i, ax in enumerate(found.plot().axes):
-            drawn = [line.get_xydata() for line in ax.lines]
-            drawn += [path.vertices for each in ax.collections for path in each.get_paths()]
-            numbers[f"panel {i}"] = [x for axis in np.concatenate(drawn).T for x in digest(axis)]
-    words = {key: value for key, value in fields.items() if key not in numbers}
-    del words["verdict"], words["warnings"]
+            numbers[f"panel {i}"], words[f"panel {i}"] = panel(ax)
     numbers = {key: [float(f"{x:.7g}") for x in values] for key, values in numbers.items()}
     return {"text": str(found).splitlines(), "words": words, "numbers": numbers}
 

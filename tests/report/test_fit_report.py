@@ -306,3 +306,29 @@ def test_a_failed_fit_has_no_estimate_in_any_form():
         assert fields[name] is None and pd.isna(row[name])
     for text in str(found), found._repr_html_(), fields["verdict"]:
         assert "no estimate" in text and "95%" not in text and "p <" not in text
+
+
+def test_the_dates_of_an_xarray_are_read():
+    class Labelled(np.ndarray):
+        dims = ("station", "time")
+
+    x = memory(n=240)[None].view(Labelled)
+    x.indexes = {"time": pd.date_range("2000", periods=250, freq="MS").delete(range(50, 60))}
+    fields = fit(x).to_dict()
+    assert (fields["n"], fields["gaps"], fields["steps_per_year"]) == (250, 10, 12)
+
+
+@pytest.mark.parametrize(("period", "refused"), [(50, False), (50.5, True)])
+def test_a_season_must_fit_twice_between_the_first_value_and_the_last(period, refused):
+    x = np.pad(memory(n=100), 20, constant_values=np.nan)
+    if refused:
+        with pytest.raises(ValueError, match=r"longer than half the record \(100 steps"):
+            fit(x, season=period)
+    else:
+        assert fit(x, season=period).season == (50,)
+
+
+def test_at_most_six_seasons_are_fitted():
+    assert len(fit(memory(n=400), season=[3, 5, 7, 11, 13, 17, 17]).season) == 6
+    with pytest.raises(ValueError, match="at most 6 periods, not 7"):
+        fit(memory(n=400), season=[3, 5, 7, 11, 13, 17, 19])
