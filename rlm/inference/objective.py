@@ -96,8 +96,8 @@ def evaluate(trials: Iterable[tuple[Parameters, Measurement]]) -> Iterator[Evalu
         (parameters, parameters.system(NUDGE), record) for parameters, record in trials
     )
     passes = filter_all((system, record) for _, system, record in ahead)
-    for (parameters, system, _), filtered in zip(behind, passes, strict=True):
-        yield _differentiate(parameters, system, filtered)
+    for parameters, system, _ in behind:
+        yield _differentiate(parameters, system, next(passes))
 
 
 def _differentiate(parameters: Parameters, system: System, filtered: Filtered) -> Evaluation:

@@ -24,6 +24,8 @@ def with_volatility(model: Model) -> Model:
         squares = 1 + (plain.innovations.square - 1) / np.maximum(own, tuning.LEAST_OWN_SHARE)
         if model.spread.volatility is not None:
             squares *= model.spread.volatility**2
+        if squares.mean() <= 0:  # The rounding explains all the errors.
+            break
         least = plain.log_likelihood + (tuning.REFINEMENT_COST if turn else tuning.VOLATILITY_COST)
         for memory, share in itertools.product(tuning.MEMORIES, tuning.SHARES):
             spread = replace(earlier.spread, volatility=_volatility(squares, memory, share))

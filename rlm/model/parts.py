@@ -50,7 +50,8 @@ class Memory(Part):
 
     @property
     def parameters(self) -> list[Parameter]:
-        return [Parameter("hurst", 0.0, 1.5, 0.5)]
+        # At H = 0 the spectrum of fGn is a sum that diverges.
+        return [Parameter("hurst", 1e-4 if self.name == "fgn" else 0.0, 1.5, 0.5)]
 
     def apply(self, system: System, values: Values) -> System:
         weights = [fractional.weights(self.name, hurst, self.n) for hurst in values["hurst"]]

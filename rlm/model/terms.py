@@ -13,6 +13,8 @@ from numpy.polynomial import legendre
 
 from rlm._core.checks import Floats
 
+_QUIETEST = 1e-4
+
 
 class Regressors(ABC):
     """One term of a regression on time: some columns, with their names."""
@@ -129,7 +131,9 @@ class Spread:
 
     def __call__(self, time: Floats) -> Floats:
         """Return the spread in `unit`. The volatility keeps its first and last value beyond."""
-        factor = np.exp(self.season(time))
+        factor: Floats = np.exp(self.season(time))
+        # A season of equal values has no spread at all, and would leave the filter no digits.
+        factor = np.maximum(factor, _QUIETEST * factor.max())
         if self.volatility is not None:
             factor *= self.volatility.take(time.astype(np.intp), mode="clip")
         return factor

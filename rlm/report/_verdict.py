@@ -35,7 +35,7 @@ class Verdict:
             return [("H", f"no estimate (the search stopped at {stopped_at:.3f})")]
         rows = [("H", f"{fields['hurst']:.3f}")]
         rows.append(("95% interval", f"{fields['low']:.3f} to {fields['high']:.3f}"))
-        if taken := self.traits.uncorrected:
+        if (taken := self.traits.uncorrected) and not math.isnan(fields["uncorrected"]):
             rows.append(("uncorrected H", f"{fields['uncorrected']:.3f}, values taken as {taken}"))
         rows.append(("memory", f"{p_value_text(fields['p_value'])} against short memory alone"))
         if fields["trend"]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ from scipy import special
 
 from rlm._core import checks
 from rlm._core.checks import Floats
+from rlm._core.errors import DegenerateSeriesError
 from rlm.data.seasons import calendar_periods
 from rlm.data.series import Data
 from rlm.estimators.result import normal_interval
@@ -89,10 +91,13 @@ class Fit(Summary):
 
     @cached_property
     def uncorrected(self) -> float:
-        """The estimate of :math:`H` that takes the values as exact and Gaussian."""
+        """The estimate of :math:`H` that takes the values as exact and Gaussian; NaN if none."""
         if self._fitted.model.coarseness == 0:
             return self.hurst
-        exact = model_of(self._fitted.model.observation.exact(), self._wanted)
+        try:
+            exact = model_of(self._fitted.model.observation.exact(), self._wanted)
+        except DegenerateSeriesError:
+            return math.nan
         return fit_model(exact, self._all_orders).hurst
 
     @property

@@ -85,3 +85,12 @@ def test_ties_off_any_grid_are_ranked_unless_the_values_are_said_to_be_exact():
     rain = np.maximum(LATENT, np.quantile(LATENT, 0.3))
     assert rlm.fit(rain, **GIVEN).marginal == "any"
     assert rlm.fit(rain, None, **GIVEN).marginal == "gaussian"
+
+
+@pytest.mark.parametrize("amplitude", [1, 2, 3, 6])
+def test_a_season_in_which_all_values_are_equal_breaks_no_report(amplitude):
+    """Taken as exact, for the uncorrected H, such a record has no spread in that season."""
+    wave = amplitude * (np.cos(2 * np.pi * np.arange(560) / 12) - 1)
+    found = rlm.fit(rlm.FGN(0.7).simulate(560, rng=0) + wave > 0, model="fgn", season=12)
+    assert abs(found.hurst - 0.7) < 4 * found.standard_error and "nan" not in str(found)
+    assert ("uncorrected H" in str(found)) == (found.to_dict()["uncorrected"] is not None)

@@ -8,6 +8,7 @@ smaller than that. If one is meant, check it with `benchmarks.fit_accuracy`, and
 
 import functools
 import json
+import re
 import warnings
 import zlib
 from pathlib import Path
@@ -21,6 +22,7 @@ from benchmarks._records import latent, through
 from rlm import FARIMA, FGN
 
 RECORD = Path(__file__).with_name("pinned.json")
+SEEDS = range(400)
 MEMORY, PLAIN = latent(FARIMA(0.8)), {"order": (0, 0)}
 PRICES = {"model": "fgn", "integrated": True}
 FALLING = rlm.Staircase([-1, 0, 1.2], [9, 7, 3, 0])
@@ -137,10 +139,65 @@ def panel(ax):
     return numbers, [ax.get_xlabel(), ax.get_yscale(), *ax.get_legend_handles_labels()[1]]
 
 
-def report(name):
+def at_random(seed):
+    """A short record and options, from features that are often too faint to be sure of."""
+    rng = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    n, options = int(40 * 20 ** rng.random()), pick(PLAIN, PLAIN, {"model": "fgn"}).copy()
+    frequency, period = pick((None, 9.5), (None, 20), ("D", 7), ("MS", 12), ("QS", 4), ("h", 24))
+    x = r.fractional(rng.uniform(0.25, 1.1), latent(FGN(0.5)))(n, rng)
+    x = x / x.std() * np.exp(r.wave(x, pick(0, 0, 0.3), period))
+    for _ in range(pick(0, 0, 1, 1, 2, 5)):
+        length = pick(period, period / 2, period / 3, rng.uniform(2, n / 3))
+        x += rng.uniform(4, 25) / n**0.5 * np.cos(2 * np.pi * np.arange(n) / length + rng.random())
+    x += pick(0, 0, 1, -3, 12) * np.linspace(0, 1, n) + pick(0, 0, 0, 2) * (np.arange(n) > n / 3)
+    if rng.random() < 0.2:
+        x, options["integrated"] = x.cumsum() / 3, True
+    x = pick(
+        x,
+        np.rint(x),
+        rlm.Rounding(2.5, 0.4)(x),
+        np.round(5000 * np.exp(x / max(x.std(), 1)), -2) + 100,
+        np.maximum(x, np.quantile(x, rng.uniform(0.02, 0.4))),
+        1.0 * (x > np.quantile(x, rng.uniform(0.5, 0.97))),
+        np.where(rng.random(n) < 0.01, pick(-999, 40), x.round(1)),
+    )
+    options["log"] = bool(x.min() > 0 and rng.random() < 0.7)
+    options["marginal"] = pick("auto", "auto", "auto", "gaussian", "any")
+    options["trend"], options["quantizer"] = pick(0, 1, 1, 1, 2), pick("auto", "auto", "auto", None)
+    if np.unique(x, return_counts=True)[1].max() > n / 3:
+        options["season"] = None  # A season of equal values makes a fit hang on rounding error.
+    x[rng.random(n) < pick(0, 0, 0.05, 0.3)] = np.nan
+    x[: pick(0, 0, 5)] = np.nan
+    if frequency:
+        x = r.dated(x, frequency)
+        x = pick(x, x, x.dropna(), x[::-1])
+    return x, options
+
+
+def summary(seed):
+    """A checksum of the words, and a sum of the numbers, of a random record's report."""
+    try:
+        whole = report(*at_random(seed), drawn=seed % 5 == 0)
+    except ValueError as error:
+        return [str(error), 0]
+    total = sum(np.arcsinh(values).sum() for values in whole.pop("numbers").values())
+    # Among so many, some last digit would differ between machines.
+    whole["text"] = re.sub(r"\.\d+", ".", " ".join(whole["text"])).split()
+    return [zlib.crc32(json.dumps(whole).encode()), round(total, 5)]
+
+
+def named(name):
     draw, n, options = CASES[name]
+    return report(draw(n, np.random.default_rng(zlib.crc32(name.encode()))), options, n < 5000)
+
+
+def report(x, options, drawn):
     with warnings.catch_warnings(record=True, action="always", category=rlm.RlmWarning) as caught:
-        found = rlm.fit(draw(n, np.random.default_rng(zlib.crc32(name.encode()))), **options)
+        found = rlm.fit(x, **options)
     fields = found.to_dict()
     numbers = {key: [value] for key, value in fields.items() if isinstance(value, float)}
     numbers["season"] = fields["season"]
@@ -149,7 +206,7 @@ def report(name):
     words["categories"] = [each.category.__name__ for each in caught]
     if found.process is not None:
         numbers["process"] = digest(found.process.autocovariance(np.arange(5)))
-    if n < 5000:
+    if drawn:
         numbers |= {part: digest(found.latent[part]) for part in found.latent}
         for i, ax in enumerate(found.plot().axes):
             numbers[f"panel {i}"], words[f"panel {i}"] = panel(ax)
@@ -164,7 +221,7 @@ def recorded():
 
 @pytest.mark.parametrize("name", CASES)
 def test_a_report_is_as_it_was(name):
-    now, then = report(name), recorded()[name]
+    now, then = named(name), recorded()[name]
     assert (now["text"], now["words"]) == (then["text"], then["words"])
     assert now["numbers"].keys() == then["numbers"].keys()
     for key, values in then["numbers"].items():
@@ -172,6 +229,12 @@ def test_a_report_is_as_it_was(name):
         assert now["numbers"][key] == pytest.approx(values, rel=1e-3, abs=1e-8), key
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_random_records_report_is_as_it_was(seed):
+    words, numbers = recorded()[str(seed)]
+    assert summary(seed) == [words, pytest.approx(numbers, abs=5e-3)]
+
+
 if __name__ == "__main__":
-    lines = [f"{json.dumps(name)}: {json.dumps(report(name))}" for name in CASES]
-    print("{\n" + ",\n".join(lines) + "\n}")
+    entries = {name: named(name) for name in CASES} | {str(seed): summary(seed) for seed in SEEDS}
+    print("{\n" + ",\n".join(json.dumps({k: v})[1:-1] for k, v in entries.items()) + "\n}")

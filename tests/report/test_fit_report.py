@@ -1,5 +1,6 @@
 """What `rlm.fit` chooses, refuses, doubts and says."""
 
+import html
 import json
 import logging
 import re
@@ -332,3 +333,26 @@ def test_at_most_six_seasons_are_fitted():
     assert len(fit(memory(n=400), season=[3, 5, 7, 11, 13, 17, 17]).season) == 6
     with pytest.raises(ValueError, match="at most 6 periods, not 7"):
         fit(memory(n=400), season=[3, 5, 7, 11, 13, 17, 19])
+
+
+def test_what_is_done_to_the_dates_is_a_warning():
+    x = pd.Series(memory(n=240), pd.date_range("2000", periods=240, freq="MS"))
+    with pytest.warns(rlm.RlmWarning, match="put in time order"):
+        assert rlm.fit(x[::-1], order=(0, 0)).hurst == fit(x).hurst
+
+
+def test_a_seed_may_be_a_number_a_generator_or_nothing():
+    x = rlm.Rounding(6.0)(memory(n=400).cumsum())
+
+    def fit(x, **options):
+        return rlm.fit(x, model="fgn", integrated=True, **options)
+
+    assert fit(x).hurst == fit(x, rng=0).hurst != fit(x, rng=1).hurst
+    assert len({fit(x, rng=np.random.default_rng(5)).hurst for _ in range(2)}) == 1
+    assert fit(x, rng=None).hurst != fit(x, rng=None).hurst
+
+
+def test_a_page_shows_what_the_text_does():
+    found = fit(np.rint(memory(n=300).cumsum()))
+    words = html.unescape(re.sub("<.*?>", " ", found._repr_html_())).replace("Warning.", "Warning:")
+    assert found.warnings and words.split() == str(found).split()

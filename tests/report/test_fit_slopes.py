@@ -89,3 +89,10 @@ def test_the_slope_of_two_values_is_that_of_their_mean():
 def test_a_confidence_level_is_a_share(level):
     with pytest.raises(ValueError, match="confidence_level"):
         rlm.fit(NOISE, **GIVEN).slope_interval(level)
+
+
+def test_the_slope_of_ranks_with_log_is_that_of_the_logarithms():
+    x, options = NOISE + TIME / 100, GIVEN | {"marginal": "any"}
+    assert rlm.fit(np.exp(x), log=True, **options).slope == pytest.approx(
+        rlm.fit(x, **options).slope
+    )
