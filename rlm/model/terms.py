@@ -131,9 +131,9 @@ class Spread:
 
     def __call__(self, time: Floats) -> Floats:
         """Return the spread in `unit`. The volatility keeps its first and last value beyond."""
-        factor: Floats = np.exp(self.season(time))
+        season = np.exp(self.season(time))
         # A season of equal values has no spread at all, and would leave the filter no digits.
-        factor = np.maximum(factor, _QUIETEST * factor.max())
+        factor: Floats = np.maximum(season, _QUIETEST * season.max())
         if self.volatility is not None:
             factor *= self.volatility.take(time.astype(np.intp), mode="clip")
         return factor
