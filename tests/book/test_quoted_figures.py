@@ -51,7 +51,9 @@ RAIN = "rain, a season and gaps"
 # The README's words, with # for the figure.
 HEADLINES = {
     "All # means": lambda: len(rlm.paper.published()),
-    "takes # seconds": lambda: entry("performance", "scaling", "seconds, two cores", "measured"),
+    "them takes # seconds": lambda: entry(
+        "performance", "scaling", "seconds, two cores", "measured"
+    ),
     "by up to #": greatest_fall,
     "the gap is #": lambda: corrected("LW gap"),
     r"error \(RMSE\) #": lambda: corrected("LW RMSE"),
@@ -62,6 +64,9 @@ HEADLINES = {
     "DFA takes # ms": lambda: speed("times", "DFA, rlm"),
     "# times as fast as MFDFA": lambda: speed("ratios", "DFA: times as fast as MFDFA"),
     "# times as fast as pyelw": lambda: speed("ratios", "local Whittle: times as fast as pyelw"),
+    "default takes # seconds": lambda: entry(
+        "performance", "fit-lengths", "every default, χ = 0.1", "$2^{14}$, s"
+    ),
 }
 
 
