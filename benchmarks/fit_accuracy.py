@@ -3,7 +3,7 @@
     python -m benchmarks.fit_accuracy [PART ...] [--replicates 300] [--seed 0] [--update]
 
 It prints the tables of book/likelihood.ipynb, and --update puts them there. All parts together
-take about 80 minutes of one core, and use every core.
+take about 35 minutes of one core, and use every core.
 """
 
 import argparse

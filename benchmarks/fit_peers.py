@@ -32,9 +32,9 @@ from benchmarks._timing import figures, markdown
 LENGTH = 4096
 SCRIPT = Path(__file__).with_suffix(".R")
 COLUMNS = {
-    "(0, d, 0)": (rlm.FARIMA(0.8), np.asarray),
-    "(1, d, 0)": (rlm.FARIMA(0.7, ar=[0.3]), np.asarray),
-    "(0, d, 0), χ = 0.1": (rlm.FARIMA(0.8), WORST),
+    "plain": (rlm.FARIMA(0.8), np.asarray),
+    "AR": (rlm.FARIMA(0.7, ar=[0.3]), np.asarray),
+    "rounded": (rlm.FARIMA(0.8), WORST),
 }
 PEERS = {
     "forecast": "forecast, order chosen",
