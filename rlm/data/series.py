@@ -18,6 +18,8 @@ from rlm.quantizers import Quantizer
 
 LONGEST_FIT = 2**22
 """The most steps that are laid out on dates, and so the most that are fitted."""
+MANY_TIES = 0.1
+"""The share of equal values that shows a record to be coarse."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,8 +58,10 @@ class Data:
     @property
     def tied(self) -> bool:
         """Whether so many values are equal that they were rounded, though no grid holds them."""
+        if self.grid is not None:
+            return False
         counts = self.levels[1]
-        return self.grid is None and bool(counts.max() >= max(0.1 * counts.sum(), 10))
+        return bool(counts.max() >= max(MANY_TIES * counts.sum(), 10))
 
 
 def take(x: Any, quantizer: object = "auto", *, unbroken: bool = False) -> Data:

@@ -4,7 +4,7 @@ import numpy as np
 
 from rlm._core.checks import Floats
 from rlm.correction.record import Quantized
-from rlm.data.series import Data
+from rlm.data.series import MANY_TIES, Data
 from rlm.data.shares import beyond_chance
 from rlm.report._spectrum import Spectrum
 from rlm.report.findings import Wording
@@ -12,7 +12,6 @@ from rlm.report.findings import Wording
 #: On a grid this fine the correction is nil, whatever the shape of the distribution.
 _FINE_CHI = 100.0
 _LEAST_DISTANCE = 0.02
-_MANY_TIES = 0.1
 
 
 def not_gaussian(record: Quantized | None, matters: bool) -> str | None:
@@ -20,7 +19,7 @@ def not_gaussian(record: Quantized | None, matters: bool) -> str | None:
     if record is None:
         return None
     _, shares, below, through = record.shares()
-    if record.marginal.deviation**2 > _FINE_CHI and shares.max() < _MANY_TIES:
+    if record.marginal.deviation**2 > _FINE_CHI and shares.max() < MANY_TIES:
         return None
     cumulative = shares.cumsum()
     distance = max(np.abs(cumulative - through).max(), np.abs(cumulative - shares - below).max())
