@@ -6,7 +6,6 @@ It prints the tables of book/likelihood.ipynb, and --update puts them there. All
 take about 35 minutes of one core, and use every core.
 """
 
-import argparse
 import itertools
 import math
 import warnings
@@ -19,12 +18,12 @@ import pandas as pd
 
 import rlm
 from benchmarks import _records as r
-from benchmarks._pages import update_page
+from benchmarks._pages import run_parts
 from benchmarks._records import Design, latent, through
 from benchmarks._timing import markdown
 from rlm import FARIMA, FGN
 
-GIVEN = {"order": (0, 0), "season": None, "marginal": "gaussian"}
+GIVEN = {"order": (0, 0), "season": None, "marginal": "gaussian", "noise": False}
 RANKS = GIVEN | {"marginal": "any"}
 MEMORY = latent(FARIMA(0.8))
 
@@ -188,17 +187,7 @@ def main() -> None:
         "others": lambda *how: accuracy(OTHERS, *how),
         "tests": tests,
     }
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=[*parts], help=", ".join(parts))
-    parser.add_argument("--replicates", type=int, default=300)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--update", action="store_true")
-    arguments = parser.parse_args()
-    for part in arguments.parts:
-        table = parts[part](arguments.replicates, arguments.seed)
-        print(f"\n{table}\n", flush=True)
-        if arguments.update:
-            update_page("likelihood", {part: table})
+    run_parts(__doc__, "likelihood", parts)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """From the options and one series of a file to a report, and the notes that go with it."""
 
-import shlex
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
@@ -8,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from rlm._core import checks
+from rlm._core import checks, shell
 from rlm.correction.grid import step_on
 from rlm.data.seasons import calendar_periods
 from rlm.data.series import take
@@ -19,7 +18,7 @@ from rlm.report.findings import Wording
 from rlm.report.fitting import fit_data
 from rlm.report.summary import Summary
 
-Analysis = Callable[[pd.Series, Namespace], tuple[Summary, tuple[str, ...]]]
+Analysis = Callable[[Record, Namespace], tuple[Summary, tuple[str, ...]]]
 
 _FLAGS = Wording(
     levels="--difference",
@@ -29,6 +28,10 @@ _FLAGS = Wording(
     any_order="--model farima with no --order, which is the default",
     seasons=lambda periods: " ".join(f"--season {period}" for period in periods),
     gap="--missing={}",
+    keep="--keep-outliers",
+    trend="--trend {}",
+    noise="--noise yes",
+    limits="write each value at a limit with its sign, as in <0.5 or >100",
     difference="--difference",
 )
 _DIFFERENCED = (
@@ -41,15 +44,16 @@ _NOT_FOR_FIT = ("command", "file", "bandwidth", "json", "plot")
 def run(analysis: Analysis, record: Record, arguments: Namespace) -> tuple[Summary, list[str]]:
     """The report, and the notes on how its series was obtained."""
     try:
-        report, notes = analysis(record.series, arguments)
+        report, notes = analysis(record, arguments)
     except ValueError as error:
         # What the reader left out is often why too little remains.
         raise ValueError("; ".join([str(error), *record.notes])) from error
     return report, [f"{n[0].upper()}{n[1:]}." for n in dict.fromkeys(record.notes + notes)]
 
 
-def estimate(series: pd.Series, arguments: Namespace) -> tuple[Summary, tuple[str, ...]]:
+def estimate(record: Record, arguments: Namespace) -> tuple[Summary, tuple[str, ...]]:
     """What :func:`rlm.estimate` finds, under the command's options."""
+    series = record.series
     if arguments.difference:
         series = series.diff().iloc[1:].rename(f"the changes in {series.name or 'a series'}")
     data = take(series, _quantizer(series, arguments), unbroken=True)
@@ -74,12 +78,16 @@ def _fit_command(arguments: Namespace, marginal: str | None = None) -> str:
                 words.append(flag)
             else:
                 words += [f"{flag}={value}"] if str(value).startswith("-") else [flag, str(value)]
-    return shlex.join(words)
+    return shell.command(words)
 
 
-def fit(series: pd.Series, arguments: Namespace) -> tuple[Summary, tuple[str, ...]]:
+def fit(record: Record, arguments: Namespace) -> tuple[Summary, tuple[str, ...]]:
     """What :func:`rlm.fit` finds, under the command's options."""
-    data = take(series, _quantizer(series, arguments))
+    series, limits = record.series, record.limits
+    free = series if limits is None else series[limits[0].isna() & limits[1].isna()]
+    data = take(
+        series, _quantizer(free, arguments), limits=limits, screen=not arguments.keep_outliers
+    )
     calendar = calendar_periods(data.per_year, len(data.values))
     season = [calendar.get(period, period) for period in arguments.season or []]
     if set(season) != {"none"} and (
@@ -101,6 +109,8 @@ def fit(series: pd.Series, arguments: Namespace) -> tuple[Summary, tuple[str, ..
         marginal=arguments.marginal,
         integrated=arguments.difference,
         log=arguments.log,
+        noise={"yes": True, "no": False}.get(arguments.noise, "auto"),
+        outliers="keep" if arguments.keep_outliers else "auto",
         rng=checks.integer("--seed", arguments.seed, 0),
     )
     return found, tuple(each.sentence for each in data.findings)

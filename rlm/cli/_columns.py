@@ -6,9 +6,10 @@ import sys
 from argparse import Namespace
 from typing import Any
 
+from rlm._core.spreadsheet import inert
 from rlm.cli import _analyses
 from rlm.reading.records import Record
-from rlm.report.summary import paragraph, printable, trend_direction
+from rlm.report.summary import paragraph, printable
 
 _Row = dict[str, Any]
 _WIDEST_NAME = 24
@@ -60,7 +61,7 @@ def table(rows: list[_Row]) -> str:
                 f"{row['hurst']:.3f}",
                 f"{row['low']:.3f} to {row['high']:.3f}",
                 "< 0.001" if row["p_value"] < 0.001 else f"{row['p_value']:.3f}",
-                trend_direction(row) or ("unproven" if row["trend"] else ""),
+                row["direction"] or ("unproven" if row["trend"] else ""),
             ]
         flags = ["error"] if row["error"] else dict.fromkeys(row["flags"])
         points = "" if row["error"] else f"{row['n']:,}"
@@ -77,6 +78,6 @@ def table(rows: list[_Row]) -> str:
 
 
 def _name(row: _Row) -> str:
-    """The name, in quotes if a spreadsheet could take it for a formula."""
+    """The name, between apostrophes if a spreadsheet could take it for a formula."""
     name = printable(str(row["name"] or "the series"))
-    return repr(name) if name[:1] in "=+-@" else name
+    return name if inert(name) == name else f"'{name}'"

@@ -54,6 +54,8 @@ def _fit(command: argparse.ArgumentParser) -> None:
     add("--marginal", choices=laws, default="auto", help="with any, only the values' ranks count")
     add("--model", choices=["farima", "fgn"], default="farima", help="(default: farima)")
     add("--order", metavar=("P", "Q"), nargs=2, type=int, help="AR and MA (default: averaged)")
+    add("--noise", choices=["auto", "yes", "no"], default="auto", help="white measurement noise")
+    add("--keep-outliers", action="store_true", help="set no values aside, and allow for no break")
     add("--seed", metavar="N", type=int, default=0, help="for a coarse record (default: 0)")
     add("--jobs", metavar="N", type=int, default=-1, help="for --all-columns (default: one a core)")
 

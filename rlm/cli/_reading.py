@@ -20,11 +20,11 @@ def add_reading(command: argparse.ArgumentParser, all_columns: bool = False) -> 
     )
     group = command.add_argument_group("reading")
     add = group.add_mutually_exclusive_group().add_argument
-    add("--column", metavar="NAME", help="the column's name, or its number counting from 1")
+    add("--column", metavar="NAME", help="the column's name or number, or its rows' label")
     if all_columns:
         add("--all-columns", action="store_true", help="take every series in the file")
-    add("--along-rows", action="store_true", help="one series is wrapped over the rows")
     add = group.add_argument
+    add("--along-rows", action="store_true", help="one series is wrapped over the rows")
     add(
         "--missing",
         metavar="CODE",

@@ -183,7 +183,7 @@ def _indices(gaps: Floats, step: float) -> Floats:
 def _line(index: Floats, centres: Floats) -> tuple[float, float]:
     """Least squares, from the first centre so that a large offset costs no digits."""
     centred, rise = index - index.mean(), centres - centres[0]
-    step = float(np.sum(centred * rise) / np.sum(centred * centred))
+    step = float(np.sum(centred / np.sum(centred * centred) * rise))
     return step, float(centres[0] + np.mean(rise - step * index))
 
 

@@ -12,6 +12,8 @@ from rlm.data.peaks import Peaks
 #: The chance of a false alarm at a calendar's period in the mean, at each of its next two
 #: harmonics, and in the spread; and anywhere in the rest of the spectrum.
 _FUNDAMENTAL, _HARMONIC, _SPREAD, _ANYWHERE = 0.003, 0.0005, 0.001, 0.002
+_DATED = 0.0002  # In place of the last, once a dated record has a season.
+_DRIFT = 0.015
 _MOST_UNDATED = 3
 _MOST_HARMONICS = 12
 
@@ -32,36 +34,85 @@ def calendar_periods(per_year: float | None, n: int) -> dict[str, float]:
 
 
 def find_seasons(values: Floats, per_year: float | None) -> tuple[float, ...]:
-    """Return the periods that stand out of a series with gaps: the calendar's, then any others."""
-    scores, seen, n = _normal_scores(values), ~np.isnan(values), len(values)
-    if n < 16 or not scores.any():
+    """Return the periods that stand out of a series with gaps: the calendar's, then any others.
+
+    Each is looked for in what the stronger ones leave, or their sidebands would pass for seasons.
+    """
+    scores, n = _normal_scores(values), len(values)
+    if n < 16 or not np.nan_to_num(scores).any():
         return ()
-    level = Peaks(scores)
-    spread = Peaks(np.where(seen, np.abs(scores) - np.abs(scores[seen]).mean(), 0.0))
-    periods: list[float] = []
-    for period in calendar_periods(per_year, n).values():
-        tests = [(level, period, _FUNDAMENTAL), (spread, period, _SPREAD)]
-        tests += [(level, each, _HARMONIC) for each in harmonics(period)[1:3]]
-        if any(peaks.chance(at) < chance for peaks, at, chance in tests):
-            periods.append(period)
+    calendar = list(calendar_periods(per_year, n).values())
+    found: list[float] = []
+    while True:
+        left = _less_seasons(scores, found)
+        level = Peaks(_bridged(left))
+        chances = {
+            period: min(
+                level.chance(each) / (_HARMONIC if k else _FUNDAMENTAL)
+                for k, each in enumerate(harmonics(period)[:3])
+                if not any(_is_harmonic(n / each, other, n, 0.25) for other in found) or not k
+            )
+            for period in calendar
+            if period not in found
+        }
+        if chances and min(chances.values()) < 1:
+            found.append(min(chances, key=lambda period: chances[period]))
+            continue
+        period = _other(level, found, calendar)
+        if period is None or len(set(found) - set(calendar)) == _MOST_UNDATED:
+            break
+        found = [p for p in found if p in calendar or not _is_harmonic(n / p, period, n)] + [period]
+    spread = Peaks(_bridged(np.abs(left)))
+    dated = [period for period in calendar if period in found or spread.chance(period) < _SPREAD]
+    return (*dated, *(period for period in found if period not in calendar))
 
-    others: list[float] = []
-    for peak in level.towering(_ANYWHERE)[:12]:
-        if not any(_is_harmonic(peak, period, n) for period in periods + others):
-            period = level.period(peak)
-            others = [other for other in others if not _is_harmonic(n / other, period, n)]
-            others.append(period)
-    return (*periods, *(period for period in others[:_MOST_UNDATED] if period <= n / 2))
+
+def _other(level: Peaks, found: list[float], calendar: list[float]) -> float | None:
+    """The tallest peak that is not yet explained. One at a calendar's period is that period."""
+    n = level.n
+    for peak in level.towering(_DATED if found and calendar else _ANYWHERE)[:12]:
+        if any(belongs(peak, period, n) for period in found):
+            continue
+        for period in calendar[::-1]:
+            if belongs(peak, period, n) and period not in found:
+                return period
+        if (period := level.period(peak)) <= n / 2 and period not in found:
+            return period
+    return None
 
 
-def _is_harmonic(cycles: float, period: float, n: int) -> bool:
+def belongs(cycles: float, period: float, n: int) -> bool:
+    """Whether a peak is a season's. If its shape drifts, its power lies a little to either side."""
+    return _is_harmonic(cycles, period, n, max(1.5, _DRIFT * cycles))
+
+
+def _is_harmonic(cycles: float, period: float, n: int, near: float = 1.5) -> bool:
     """Whether a peak lies at one of the harmonics that a fit of the period would take."""
-    return any(abs(n / each - cycles) <= 1.5 for each in harmonics(period))
+    return any(abs(n / each - cycles) <= near for each in harmonics(period))
+
+
+def _less_seasons(scores: Floats, periods: list[float]) -> Floats:
+    """Take off the first harmonics of each period."""
+    time = np.flatnonzero(~np.isnan(scores))
+    waves = [each for period in periods for each in harmonics(period)[:3]]
+    if not waves or 6 * len(waves) > len(time):
+        return scores
+    angles = 2 * np.pi * (time[:, None] / waves % 1)
+    design = np.column_stack([np.cos(angles), np.sin(angles), np.ones(len(time)), time / time[-1]])
+    left = scores.copy()
+    left[time] -= design @ np.linalg.lstsq(design.T @ design, scores[time] @ design, 1e-9)[0]
+    return left
+
+
+def _bridged(x: Floats) -> Floats:
+    """Join the values across each gap. Zeros in regular gaps would chop a swing into a cycle."""
+    time = np.flatnonzero(~np.isnan(x))
+    return np.interp(np.arange(len(x)), time, x[time])
 
 
 def _normal_scores(values: Floats) -> Floats:
-    """Return the values' normal scores about a straight line, with zero in the gaps."""
-    seen, scores = ~np.isnan(values), np.zeros(len(values))
+    """Return the values' normal scores about a straight line, with NaN in the gaps."""
+    seen, scores = ~np.isnan(values), 0 * values
     _, index, counts = np.unique(values[seen], return_inverse=True, return_counts=True)
     if len(counts) > 1:
         normal = special.ndtri((counts.cumsum() - counts / 2) / counts.sum())[index]

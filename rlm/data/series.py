@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,10 +12,15 @@ import numpy as np
 
 from rlm._core import checks
 from rlm._core.checks import Floats
-from rlm._core.containers import MIN_LENGTH, as_batch, date_findings, table_of
+from rlm._core.containers import MIN_LENGTH, as_batch, date_findings
 from rlm._core.errors import DegenerateSeriesError, Finding
-from rlm.correction.grid import settle_quantizer
-from rlm.quantizers import Quantizer
+from rlm.correction.grid import find_quantizer, settle_quantizer, snap
+from rlm.data import slips
+from rlm.data.grids import Grids, find_grids
+from rlm.data.instrument import Instrument, censored, in_force
+from rlm.data.stated import label_of, limit_on_dates, stated_grids, stated_limits
+from rlm.data.unpacking import unpack
+from rlm.quantizers import Quantizer, Rounding, Sign, Staircase
 
 LONGEST_FIT = 2**22
 """The most steps that are laid out on dates, and so the most that are fitted."""
@@ -29,16 +35,27 @@ class Data:
     given: Floats
     """The values as they came."""
     whole: Floats
-    """The same, moved onto the levels of `grid`."""
+    """The same, moved onto their levels and limits, and without those that are set `aside`."""
     grid: Quantizer | None
-    searched: bool
-    """Whether the grid was looked for, and not stated."""
+    """The latest, if it changes."""
+    instrument: Instrument
+    stated: object
+    """What was said of the grid: "auto", a quantizer, None, or a mapping from positions."""
+    aside: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """For "outliers" and for "interpolated", the positions of the values that are not used."""
+    ordinal: bool = False
+    """Whether the values only number some classes."""
     name: str | None
     index: Any = None
     step: str = "step"
     per_year: float | None = None
     findings: tuple[Finding, ...] = ()
     """What is amiss with the dates, or was done about them."""
+
+    @property
+    def searched(self) -> bool:
+        """Whether the grid was looked for, and not stated."""
+        return isinstance(self.stated, str)
 
     @cached_property
     def span(self) -> slice:
@@ -51,6 +68,11 @@ class Data:
         return self.whole[self.span]
 
     @cached_property
+    def free(self) -> Floats:
+        """`whole`, without the values at a limit."""
+        return np.where(censored(self.whole, self.instrument.limits), np.nan, self.whole)
+
+    @cached_property
     def levels(self) -> tuple[Floats, np.ndarray]:
         """The distinct values in rising order, and how often each occurs."""
         return np.unique(self.whole[~np.isnan(self.whole)], return_counts=True)
@@ -58,59 +80,123 @@ class Data:
     @property
     def tied(self) -> bool:
         """Whether so many values are equal that they were rounded, though no grid holds them."""
-        if self.grid is not None:
+        if self.grid is not None or len(self.instrument.grids) > 1:
             return False
-        counts = self.levels[1]
+        counts = np.unique(self.free[~np.isnan(self.free)], return_counts=True)[1]
         return bool(counts.max() >= max(MANY_TIES * counts.sum(), 10))
 
+    def label(self, position: int) -> str:
+        """Return the date of a position in `whole`, or the position if there are no dates."""
+        return label_of(position, self.index)
 
-def take(x: Any, quantizer: object = "auto", *, unbroken: bool = False) -> Data:
+    def without(self, cause: str, positions: np.ndarray) -> Data:
+        """Return the record with some more values set aside, and its grid settled anew."""
+        if not len(positions):
+            return self
+        more = np.union1d(self.aside.get(cause, positions), positions)
+        return replace(self, aside={**self.aside, cause: more})._settled()
+
+    def _settled(self) -> Data:
+        values, limits = self.given.copy(), self.instrument.limits
+        for positions in self.aside.values():
+            values[positions] = np.nan
+        values = values if limits is None else np.clip(values, *limits)
+        _check_values(values)
+        at_limit = censored(values, limits)
+        if np.isnan(free := np.where(at_limit, np.nan, values)).all():
+            raise DegenerateSeriesError("every value is at or past a limit; correct the limits")
+        grid, grids = self._grids(free)
+        if isinstance(grid, Sign):
+            values = settle_quantizer(values, grid)[0]
+        for part, each in Instrument(grids).stretches(len(values)):
+            own = np.flatnonzero(~np.isnan(free[part])) + part.start
+            try:
+                values[own] = snap(free[own], each) if each and len(own) else free[own]
+            except ValueError as error:
+                where = f"from {self.label(part.start)} on, " if len(grids) > 1 else ""
+                raise ValueError(f"{where}{error}") from None
+        instrument = Instrument.between(grids, limits, values)
+        return replace(self, whole=values, grid=grid, instrument=instrument)
+
+    def _grids(self, free: Floats) -> tuple[Quantizer | None, Grids]:
+        """The latest quantizer, and the even grids."""
+        if isinstance(self.stated, dict):
+            return self.stated[max(self.stated)], self.stated
+        limited = self.instrument.limits is not None
+        if self.searched and self.stated == "auto":
+            overall = find_quantizer(free[~np.isnan(free)])
+            if not isinstance(overall, Sign):
+                grids = {0: overall} if self.ordinal else find_grids(free, overall)
+                return grids[max(grids)], grids
+            grid: Quantizer | None = overall
+            if limited:  # With those at the limits there are more than two values.
+                grid = Rounding(float(np.nanmax(free) - np.nanmin(free)), float(np.nanmin(free)))
+        else:
+            grid = settle_quantizer(free, self.stated)[1]
+        if limited and isinstance(grid, Sign | Staircase):
+            raise ValueError(f"the outer classes of {grid!r} are open already; drop the limits")
+        return grid, {0: grid if isinstance(grid, Rounding) else None}
+
+
+def take(
+    x: Any,
+    quantizer: object = "auto",
+    *,
+    limits: Any = None,
+    screen: bool = False,
+    unbroken: bool = False,
+) -> Data:
     """Return the record in `x`, or raise if it has no Hurst exponent to find.
 
-    Absent dates become gaps. An `unbroken` record may have no gaps, and its rows stay as they are.
+    Absent dates become gaps, and with `screen` so do slips and interpolated values. An `unbroken`
+    record may have no gaps and only one grid, and its rows stay as they are.
     """
     # Ask for the length first: converting a huge array or range could take all the memory.
     shape = getattr(x, "shape", (len(x),) if isinstance(x, list | tuple | range) else ())
     _check_length(max(shape, default=0), unbroken)
-    name, values, times = _unpack(x)
-    calendar: dict[str, Any] = {}
+    name, values, times, ordinal = unpack(x, classes=not unbroken)
+    known: dict[str, Any] = {"name": name, "ordinal": ordinal, "stated": quantizer}
     if unbroken:
         as_batch(values)
-        calendar["findings"] = date_findings(times, values[None])
+        known["findings"] = date_findings(times, values[None])
         if times is not None and len(values) <= LONGEST_FIT:
             with contextlib.suppress(ValueError):
-                calendar["per_year"] = _on_dates(values, times)[1]["per_year"]
-    else:
-        _check_values(values)
-        if times is not None:
-            values, calendar = _on_dates(values, times)
-    whole, grid = settle_quantizer(values, quantizer)
-    searched = isinstance(quantizer, str)
-    return Data(given=values, whole=whole, grid=grid, searched=searched, name=name, **calendar)
+                known["per_year"] = _on_dates(values, times)[1]["per_year"]
+        whole, grid = settle_quantizer(values, quantizer)
+        plain = Instrument({0: grid if isinstance(grid, Rounding) else None})
+        return Data(given=values, whole=whole, grid=grid, instrument=plain, **known)
 
-
-def _unpack(x: Any) -> tuple[str | None, Floats, Any]:
-    """Return the name, a copy of the values, and any labels of time."""
-    name, times = getattr(x, "name", None), None
-    if table := table_of(x):
-        labels, columns, times = table
-        if len(columns) != 1:
-            raise ValueError(
-                f"x must be one series, not {len(columns)} columns; choose one, as in "
-                "frame['name'], or use rlm.by_column"
-            )
-        name, x = labels[0], columns[0]
-    elif hasattr(x, "iloc"):
-        times = x.index
-    elif getattr(x, "dims", ()):
-        times = x.indexes.get(x.dims[np.argmax(x.shape)])
-    values = checks.floats("x", x)
-    if values.size != max(values.shape, default=0):
-        raise ValueError(
-            f"x must be one series, not an array of shape {values.shape}; choose one, or use "
-            "rlm.by_column"
-        )
-    return None if name is None else str(name) or None, values.flatten(), times
+    _check_values(values)
+    bounds = None if limits is None else stated_limits(limits, times, len(values))
+    if times is not None:
+        if bounds is not None:
+            bounds = np.array([limit_on_dates(row, values, times) for row in bounds])
+        values, calendar = _on_dates(values, times)
+        known |= calendar
+    if bounds is not None:
+        bounds = in_force(values, bounds)
+        bounds = bounds if censored(values, bounds).any() else None
+    if isinstance(quantizer, Mapping):
+        known["stated"] = stated_grids(quantizer, known.get("index"), values)
+    data = Data(
+        given=values, whole=values, grid=None, instrument=Instrument({0: None}, bounds), **known
+    )
+    if not screen or ordinal or isinstance(quantizer, Sign | Staircase):
+        return data._settled()
+    found = slips.codes(data.free)
+    if bounds is not None:  # Past a limit a 0 is a way to write it, but a -9999 is still a code.
+        past = np.where((values == bounds).any(axis=0), np.nan, values)
+        found = np.union1d(found, slips.codes(past, most=0.0))
+    if len(found):
+        data = replace(data, aside={"outliers": found})
+    data = data._settled()
+    for cause, find in (("outliers", slips.dropouts), ("interpolated", slips.interpolated)):
+        places = [np.arange(0)]
+        for part, each in data.instrument.stretches(len(values)):
+            if np.sum(~np.isnan(own := data.free[part])) >= MIN_LENGTH:
+                places.append(part.start + find(own, each.step if each else None))
+        data = data if isinstance(data.grid, Sign) else data.without(cause, np.concatenate(places))
+    return data
 
 
 def _on_dates(values: Floats, times: Any) -> tuple[Floats, dict[str, Any]]:

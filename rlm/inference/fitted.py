@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +30,8 @@ class Candidate:
     parameters: Parameters
     """Those of the maximum, less their bias."""
     covariance: Floats
+    surcharge: float = 0.0
+    """What it paid, in the log of its weight, so that H is not made less accurate."""
 
     @property
     def hurst(self) -> float:
@@ -53,11 +56,33 @@ class Candidate:
         return float(self.maximum.coefficients[index]), math.exp(log_error), max(freedom, 2.0)
 
 
+class Hidden(NamedTuple):
+    """The H that white noise may hide, though the record does not prove that there is any."""
+
+    hurst: float
+    error: float
+    handicap: float
+    """What is taken off a squared standard score, for how much better other orders do."""
+
+    @classmethod
+    def of(cls, noisy: Evaluation, best: Evaluation, bias: float) -> Hidden:
+        """`best` is the best maximum without noise, and `bias` is what was taken off its H."""
+        hurst, at = noisy.parameters.model.mask("hurst"), noisy.parameters
+        # At no noise the score may point on, to a negative variance: evidence against any.
+        onward = min(float(hurst @ noisy.inverse_information @ noisy.score), 0.0)
+        return cls(
+            hurst=at["hurst"] + onward + bias,
+            error=math.sqrt(hurst @ noisy.covariance @ hurst),
+            handicap=2 * max(best.penalized - noisy.penalized - 1, 0.0),
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Fitted:
     """Candidates whose weights sum to 1, the heaviest first. Curves and residuals come from it."""
 
     candidates: tuple[Candidate, ...]
+    hidden: Hidden | None = None
 
     @property
     def best(self) -> Candidate:
@@ -81,9 +106,24 @@ class Fitted:
     def error(self) -> float:
         return float(self._mixture([(each.hurst, each.error) for each in self.candidates])[1])
 
+    def interval(self, score: float) -> tuple[float, float]:
+        """Return H less and plus `score` errors, or up to the H that noise could hide."""
+        low, high = self.hurst - score * self.error, self.hurst + score * self.error
+        if self.hidden and (room := score**2 - self.hidden.handicap) > 0:
+            high = max(high, self.hidden.hurst + math.sqrt(room) * self.hidden.error)
+        return low, high
+
+    @property
+    def noise(self) -> float:
+        """The share of the variance that is white noise, in the heaviest candidate."""
+        system = self.best.parameters.system()
+        return min(float(system.noise[0] / system.sample_variance(self.model.n)[0]), 1.0)
+
     def coefficient(self, name: str, quantile: float = 0.5) -> float:
         """Return a quantile of a coefficient of the mean, under the mixture of the candidates."""
-        model, weights = self.model, np.array([each.weight for each in self.candidates])
+        model = self.model
+        # A coefficient is much the same in all of them, and only its error is at stake.
+        weights = special.softmax([math.log(c.weight) + c.surcharge for c in self.candidates])
         index = model.observation.estimated(model.mean).index(name)
         centres, errors, freedoms = np.transpose([c.coefficient(index) for c in self.candidates])
         own = centres + errors * special.stdtrit(freedoms, quantile)
@@ -115,8 +155,15 @@ class Fitted:
             process = model.family.process(np.array([self.best.hurst, *partials]))
         except ValueError:
             return None
-        power = parameters.system().spectrum(np.ones(1))[0, 0] * model.spread.unit**2
-        return replace(process, variance=power / (2 * math.pi * process.spectral_density(1.0)))
+        system, unit = parameters.system(), model.spread.unit
+        power = float(system.spectrum(np.ones(1))[0, 0] - system.noise[0])
+        variance = float(power / (2 * math.pi * process.spectral_density(1.0))) * unit * unit
+        if not 0 < variance < math.inf:
+            raise ValueError(
+                f"the record's spread is {unit:.3g}, and its square is beyond floating point; "
+                "change the units, and fit again"
+            )
+        return replace(process, variance=variance)
 
     @property
     def log_likelihood(self) -> float:

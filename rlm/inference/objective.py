@@ -97,7 +97,10 @@ def evaluate(trials: Iterable[tuple[Parameters, Measurement]]) -> Iterator[Evalu
     )
     passes = filter_all((system, record) for _, system, record in ahead)
     for parameters, system, _ in behind:
-        yield _differentiate(parameters, system, next(passes))
+        filtered = next(passes)
+        with np.errstate(over="ignore", invalid="ignore"):  # A wild trial is taken back.
+            found = _differentiate(parameters, system, filtered)
+        yield found
 
 
 def _differentiate(parameters: Parameters, system: System, filtered: Filtered) -> Evaluation:
@@ -123,6 +126,7 @@ def _differentiate(parameters: Parameters, system: System, filtered: Filtered) -
     seen = parameters.model.observation.seen
     running = np.roll(seen, 1)
     known = system.innovation_variance[0] * filtered.measurement.spread**2 / filtered.variance[0]
+    known = known[seen & running if seen[1:] @ running[1:] else seen]
     return Evaluation(
         parameters=parameters,
         log_likelihood=log_likelihood if sound else -math.inf,
@@ -133,7 +137,7 @@ def _differentiate(parameters: Parameters, system: System, filtered: Filtered) -
         coefficients=filtered.coefficients[0],
         log_errors=log_errors,
         passed_at=parameters.vector,
-        state_uncertainty=1
-        - float(np.median(known[seen & running if seen[1:] @ running[1:] else seen])),
+        # The mean sees a coarse stretch that is shorter than half the record.
+        state_uncertainty=1 - float(min(np.median(known), known.mean())),
         whittle=Whittle(system, filtered, running),
     )

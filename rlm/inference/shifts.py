@@ -21,12 +21,12 @@ from rlm.model.parts import Arma
 from rlm.model.terms import Jumps, Polynomial
 
 
-def rival_shifts(memory: Evaluation) -> tuple[int, ...]:
-    """Return the times of jumps that explain a record as well as `memory` does, or none."""
+def rival_shifts(memory: Evaluation, margin: float = 0.0) -> tuple[int, ...]:
+    """Return the times of jumps that beat the log-likelihood of `memory` by `margin`, or none."""
     model = memory.parameters.model
     price, p = math.log(model.n / tuning.BLUR), max(model.order[0], 1)
     times, left = _place(model, tuning.TRIED_JUMP * price)
-    cost = price * (1 + tuning.LATER_JUMP * (len(times) - 1))
+    cost = margin + price * (1 + tuning.LATER_JUMP * (len(times) - 1))
     # Autoregressions stand in for both models, and spare the filter where the rival has no hope.
     gain = _autoregression(left, p + 2) - _autoregression(model.anomalies, tuning.STAND_IN_ORDER)
     if not times or model.observation.seen.sum() * gain - cost < -tuning.NO_HOPE:

@@ -37,6 +37,24 @@ PARENTS = 2  # The best so many maxima of one size get a further coefficient,
 PAID_ITS_WAY = 0.5  # if they lie no further than this below the best of all.
 LEAP = 8.0  # All orders are fitted if the highest is better by this than the best so far.
 LEAST_WEIGHT = 0.002
+#: Roots near 1 can trade places with H, and in a short record those maxima hold much of the error.
+#: One whose H lies beyond this range pays as under a normal prior of this deviation, up to a limit.
+USUAL_HURST, UNUSUAL_DEVIATION, MOST_UNUSUAL = (0.35, 1.05), 0.15, 3.0
+#: So does a slow AR term, above the first, that an MA term cancels to within the second.
+SLOW, CANCELLED, CANCELLING_COST = 0.5, 0.25, 2.0
+
+# White noise, as one more candidate.
+#: It is tried where H is so many errors above 1/2. White noise itself is all noise at any H.
+NOISE_ADMITTED = 4.0
+#: What it pays beyond Akaike's price, among all orders and beside a given one. Its H is far less
+#: sure, so that at less it would cost a clean record more than a tenth of its accuracy.
+NOISE_COST, NOISE_COST_BESIDE_ONE = 0.5, 3.0
+
+# A trend that bends.
+CURVE_LEAST, CURVE_MOST = 100, 4  # The fewest values that it is looked for in; the highest degree.
+CURVE_SUGGESTED = 3.0  # A degree is fitted if a rough look puts it so many errors from zero,
+CURVE_CHANCE, CURVE_HURST = 0.002, 1.0  # and kept if it is so unlikely, and leaves H below this.
+CURVE_MARGIN = 6.0  # Jumps must beat it by this, as its wide priors cost it more than theirs do.
 
 # Taking off the bias. It goes with u, the share of a prediction's variance that comes from not
 # knowing the state. k simulated records cost k passes, and add 1/k to the variance.

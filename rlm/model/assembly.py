@@ -14,12 +14,12 @@ from rlm.data.series import Data
 from rlm.data.shares import beyond_chance, some_times
 from rlm.model.model import Model
 from rlm.model.observations.base import Observation, Rounded
-from rlm.model.observations.classes import Classes, Ranks, TwoValues
+from rlm.model.observations.classes import Classes, PooledRanks, Ranks, TwoValues
 from rlm.model.observations.levels import Levels
-from rlm.model.parts import Arma, Memory
-from rlm.model.terms import Curve, Polynomial
+from rlm.model.parts import Arma, Memory, Noise
+from rlm.model.terms import Curve, Jumps, Polynomial
 from rlm.processes.models import Family
-from rlm.quantizers import Rounding, Sign, Staircase
+from rlm.quantizers import Sign, Staircase
 
 _LEAST_DISTANCE = 0.03  # From the Gaussian law, that is worth giving up the sizes of the values.
 
@@ -35,6 +35,9 @@ class Specification:
     marginal: str = "auto"
     integrated: bool = False
     log: bool = False
+    noise: bool = False
+    breaks: tuple[int, ...] = ()
+    """The times at which a record of levels starts afresh."""
 
 
 def with_periods(data: Data, wanted: Specification) -> Specification:
@@ -48,6 +51,11 @@ def with_periods(data: Data, wanted: Specification) -> Specification:
 
 def assemble(data: Data, wanted: Specification) -> Model:
     """Return the model of a record, choosing its marginal law if that was left open."""
+    return considered(data, wanted)[-1]
+
+
+def considered(data: Data, wanted: Specification) -> list[Model]:
+    """Return the model of a record, after the Gaussian one if that was tried and does not fit."""
     terms, count = wanted.degree + 1 + 2 * len(wanted.periods or ()), data.levels[1].sum()
     if 3 * terms > count:
         raise ValueError(
@@ -67,35 +75,43 @@ def assemble(data: Data, wanted: Specification) -> Model:
                 "the record has only two values, which are not the levels of a running sum; fit "
                 "it as it is, and not by its changes"
             )
-        return model_of(Levels(stated.values, stated.log, stated), wanted)
+        return [model_of(Levels(stated.values, stated.log, stated), wanted)]
 
     # A staircase states the scale, and with quantizer=None ties are to be taken as they are.
     choose = wanted.marginal == "auto" and not isinstance(stated, Classes)
-    two_valued = distinct == 2 and data.grid is not None
-    if not (wanted.marginal == "any" or two_valued or (choose and data.tied and data.searched)):
-        model = model_of(stated, wanted)
-        if not choose or data.tied or distance_from_gaussian(model) is None:
-            return model
-    return model_of(_by_ranks(stated, wanted.marginal == "gaussian"), wanted)
+    two_valued = distinct == 2 and data.grid is not None and data.instrument.steady
+    unscaled = choose and (data.ordinal or (data.tied and data.searched))
+    tried = []
+    if not (wanted.marginal == "any" or two_valued or unscaled):
+        tried.append(model_of(stated, wanted))
+        if not choose or data.tied or distance_from_gaussian(tried[0]) is None:
+            return tried
+    return [*tried, model_of(_by_ranks(stated, wanted.marginal == "gaussian"), wanted)]
 
 
 def model_of(observation: Observation, wanted: Specification) -> Model:
     """Put the parts together. A new part, or a new term of the mean, is one more entry here."""
     n, family = len(observation.values), wanted.family
-    latent = Memory(family.name, n), Arma(family.p, family.q)
-    mean = Curve((Polynomial(wanted.degree, n),))
+    latent = Memory(family.name, n), Arma(family.p, family.q), *([Noise()] if wanted.noise else [])
+    mean = Curve((Polynomial(wanted.degree, n), Jumps(wanted.breaks)))
     guess = observation.first_guess(mean, wanted.periods or ())
+    guess = guess._replace(mean=observation.nuisance(guess.mean, guess.spread))
     fixed = {} if observation.shows_scale else {"log_scale": 0.0}
     return Model(latent=latent, fixed=fixed, **guess._asdict())
 
 
 def _as_stated(data: Data, log: bool) -> Observation:
     """The record as its grid has it."""
-    if isinstance(data.grid, Rounding):
-        return Rounded(data.values, log, data.grid)
+    if not data.instrument.steady or data.instrument.grids[0] is not None:
+        return Rounded(data.values, log, data.instrument.within(data.span))
     if not isinstance(data.grid, Staircase):
         return Observation(data.values, log)
     levels, thresholds = np.array(data.grid.levels), np.array(data.grid.thresholds)
+    if log and thresholds[0] <= 0:
+        raise ValueError(
+            f"a logarithm needs positive thresholds, but the staircase has one at {thresholds[0]:g}"
+            "; drop log, or give the thresholds in the units of the positive quantity"
+        )
     standard = read_record(data.values, data.grid)  # It refuses a value that is off the levels.
     assert isinstance(standard.quantizer, Staircase)
     index = np.searchsorted(standard.quantizer.levels[:-1], standard.values)
@@ -104,6 +120,8 @@ def _as_stated(data: Data, log: bool) -> Observation:
 
 
 def _by_ranks(stated: Observation, gaussian: bool) -> Ranks:
+    if isinstance(stated, Rounded) and not stated.instrument.steady:
+        return PooledRanks.of(stated.values, stated.log, stated.instrument)
     levels, counts = np.unique(stated.values[stated.seen], return_counts=True)
     if isinstance(stated, Classes) and stated.levels[0] > stated.levels[-1]:
         levels, counts = levels[::-1], counts[::-1]
@@ -116,12 +134,31 @@ def _by_ranks(stated: Observation, gaussian: bool) -> Ranks:
 def distance_from_gaussian(model: Model) -> float | None:
     """Return the largest gap between the observed and the fitted shares, if chance does not do."""
     seen = model.observation.seen
-    low, high = np.sort(model.observation.cells[:, seen], axis=1)
+    cells = model.observation.cells[:, seen]
+    low, high = np.sort(cells, axis=1)
     some = np.linspace(0, len(low) - 1, 60).astype(int)
     edges = np.unique([low[some], high[some]])
-    observed = np.searchsorted(low / 2 + high / 2, edges, side="right") / len(low)
+    observed = _shares_below(model, cells, edges)
     time = some_times(seen)
     scores = (edges[:, None] - model.mean(time)) / (model.spread.unit * model.spread(time))
     distance = float(np.abs(special.ndtr(scores).mean(axis=1) - observed).max())
     sure = distance > _LEAST_DISTANCE and beyond_chance(distance, model.anomalies, len(low))
     return distance if sure else None
+
+
+def _shares_below(model: Model, cells: Floats, edges: Floats) -> Floats:
+    """The share of the values below each edge. A cell across an edge is split as the law has it."""
+    with np.errstate(invalid="ignore"):
+        margin = np.nan_to_num(1e-6 * (cells[1] - cells[0]), posinf=1e-9 * model.spread.unit)
+    low, high = cells[0] + margin, cells[1] - margin
+    counts = 1.0 * np.searchsorted(np.sort(high), edges, side="right")
+    across = np.flatnonzero(np.searchsorted(np.sort(low), edges) > counts)
+    if len(across):
+        time = model.time[model.observation.seen]
+        mean, spread = model.mean(time), model.spread.unit * model.spread(time)
+        below, through = special.ndtr((cells - mean) / spread)
+        for i in across:
+            own = (low < edges[i]) & (high > edges[i])
+            part = special.ndtr((edges[i] - mean[own]) / spread[own]) - below[own]
+            counts[i] += np.sum(part / np.maximum(through[own] - below[own], 1e-300))
+    return np.asarray(counts / len(low))

@@ -12,7 +12,7 @@ import numpy as np
 
 from rlm._core.checks import Floats
 from rlm.model.observations.base import GAP, Observation
-from rlm.model.parts import Arma, Memory, Parameter, Part, Scale, Start
+from rlm.model.parts import Arma, Memory, Noise, Parameter, Part, Scale, Start
 from rlm.model.terms import Curve, Spread
 from rlm.processes.models import Family
 from rlm.statespace.system import Measurement, System
@@ -63,9 +63,16 @@ class Model:
     def family(self) -> Family:
         return Family(self.part(Memory).name, *self.order)
 
+    @property
+    def noisy(self) -> bool:
+        return Noise() in self.latent
+
     def with_order(self, p: int, q: int) -> Model:
-        """Return the model of another ARMA order. It shares what the order does not change."""
-        latent = tuple(Arma(p, q) if isinstance(part, Arma) else part for part in self.latent)
+        """Return the model of another ARMA order."""
+        return self.with_latent(*(Arma(p, q) if isinstance(x, Arma) else x for x in self.latent))
+
+    def with_latent(self, *latent: Part) -> Model:
+        """Return the model of another process. It shares what that does not change."""
         model = replace(self, latent=latent)
         vars(model).update(coarseness=self.coarseness, measurement=self.measurement)
         return model

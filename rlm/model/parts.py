@@ -99,6 +99,23 @@ class Arma(Part):
 
 
 @dataclass(frozen=True)
+class Noise(Part):
+    """White noise on the process. Its parameter is its share of the two shocks' variance."""
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        return [Parameter("noise", 0.0, 0.995)]
+
+    def apply(self, system: System, values: Values) -> System:
+        share = values["noise"]
+        return replace(system, weights=np.sqrt(1 - share)[:, None] * system.weights, noise=share)
+
+    def starts(self, start: Start, correlation: float) -> list[Start]:
+        """Noise hides memory, so a start with much of it has a higher H."""
+        return [start, start | {"noise": 0.6, "hurst": min(start.get("hurst", 0.5) + 0.1, 1.4)}]
+
+
+@dataclass(frozen=True)
 class Scale(Part):
     """The size of the process, as a logarithm. It is the last part.
 

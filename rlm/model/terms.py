@@ -103,6 +103,10 @@ class Curve:
     def __call__(self, time: Floats) -> Floats:
         return self.columns(time) @ self.vector
 
+    def only(self, *kinds: type[Regressors]) -> Curve:
+        """Return the curve with no terms but of these kinds."""
+        return replace(self, terms=tuple(term for term in self.terms if isinstance(term, kinds)))
+
     def term(self, kind: type[_T]) -> _T:
         return next(term for term in self.terms if isinstance(term, kind))
 
@@ -137,3 +141,32 @@ class Spread:
         if self.volatility is not None:
             factor *= self.volatility.take(time.astype(np.intp), mode="clip")
         return factor
+
+
+@dataclass(frozen=True, eq=False)
+class SeasonalTrend(Regressors):
+    """The trend times the season in the spread, less its mean: a nuisance.
+
+    Slow swings of the latent series are wider in the seasons of greater spread, and a trend is not.
+    Without this term the fit would tell them apart by that, and go far wrong wherever the seasons
+    really do rise at different rates. With it, the slope is that of the mean over a season.
+    """
+
+    trend: Polynomial
+    spread: Spread
+    average: float
+
+    @classmethod
+    def of(cls, mean: Curve, spread: Spread) -> SeasonalTrend | None:
+        trend = mean.term(Polynomial)
+        if not trend.degree or not spread.season.term(Waves).periods:
+            return None
+        return cls(trend, spread, float(spread(np.arange(float(trend.n))).mean()))
+
+    @property
+    def names(self) -> list[str]:
+        return [f"seasonal {name}" for name in self.trend.names[1:]]
+
+    def columns(self, time: Floats) -> list[Floats]:
+        contrast = self.spread(time) / self.average - 1
+        return [contrast * column for column in self.trend.columns(time)[1:]]

@@ -54,7 +54,7 @@ def read_series(
         The file.
     column : str or int, optional
         The column's name, in any case, or its number counting from 1. Needed only when several
-        columns could be the series.
+        columns could be the series. Where the rows belong to several series, the label of one.
     missing : number, str or a sequence of them, optional
         Codes that stand for a missing value, such as ``-9999``. Empty cells, ``NA``, ``NaN`` and
         spreadsheet errors always do.
@@ -70,8 +70,8 @@ def read_series(
         The sheet of a workbook; by default the first visible one with data.
     keep_gaps : bool, default False
         Return the record on its own regular dates, with NaN for each blank cell and absent row.
-        Weekends and holidays in a record of working days are no gaps, and events at uneven
-        times are one step each.
+        Weekends and holidays in a nearly whole record of working days are no gaps, and events
+        at uneven times are one step each.
     dates : {"dmy", "mdy", "ymd", "none"}, optional
         The order of day, month and year, where the whole column does not settle it. ``"none"``
         ignores the times, and takes the rows as they stand.
@@ -90,7 +90,8 @@ def read_series(
     ------
     ValueError
         If the file is ambiguous or damaged, is past a limit of size, or has a word or an unwanted
-        gap inside the series. The message names the row and the option that settles it.
+        gap inside the series. The message names the row and the option that settles it. A limit
+        such as ``<0.5`` is refused too, since a series cannot hold it: ``rlm fit`` reads it.
     ImportError
         If the format needs a package that is not installed. The message gives the command.
 
@@ -125,7 +126,7 @@ def read_series(
         along_rows=along_rows,
         skip=skip,
     )
-    (record,) = read_records(path, column, options)
+    (record,) = read_records(path, column, options, limits=False)
     for note in record.notes:
         warn(note, ReadingWarning)
     return record.series

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from rlm._core.checks import MAX_LENGTH, Floats, integer
 from rlm._core.errors import counted
+from rlm._core.shell import quote
 from rlm.reading._cells import column_kind, evident_mark, folded, number_reader
 
 #: A file's layout is judged on its first rows, and on fewer of them if they are wide.
@@ -79,6 +80,8 @@ class Table:
     empty: list[int] = field(default_factory=list)
     #: Whether missing cells at the ends only fill out the rows, as in a calendar.
     padded: bool = False
+    #: The label by which the rows were chosen.
+    title: str | None = None
 
     def label(self, position: int) -> str:
         """A column's name in quotes, or else its number."""
@@ -141,5 +144,5 @@ def option(name: str, value: object = None) -> str:
     flag = "--" + name.replace("_", "-")
     if value is None:
         return f"{flag} ({name}= in Python)"
-    typed = flag if value is True else f"{flag}={value!r}"
+    typed = flag if value is True else f"{flag}={quote(str(value))}"
     return f"{typed} ({name}={value!r} in Python)"

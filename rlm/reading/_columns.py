@@ -5,7 +5,9 @@ import re
 import numpy as np
 
 from rlm.reading._base import Table, listed, option, quoted
-from rlm.reading._cells import column_kind, counts_rows, folded, is_data
+from rlm.reading._cells import counts_rows, folded, is_data, kind, limit
+from rlm.reading._limits import holds_remarks
+from rlm.reading._table.unfold import offer_along
 from rlm.reading._time import PART, edges, is_axis
 
 
@@ -42,30 +44,13 @@ def named_column(table: Table, column: str | int) -> tuple[int, str | None]:
     raise ValueError(message)
 
 
-def point_out_interleaving(table: Table, axis: int) -> None:
-    """Note a table in long form, where several labelled series take turns at each date."""
-    times = table.head[axis][:500]
-    turns = next((row for row, time in enumerate(times) if time != times[0]), 0)
-    if turns < 2 or len(times) < 4 * turns:
-        return
-    for position, cells in enumerate(table.head):
-        labels = cells[: len(times)]
-        cyclic = len(set(labels)) == turns and labels[turns:] == labels[:-turns]
-        if cyclic and column_kind(labels) == "text":
-            table.notes.append(
-                f"each date has a row for each label in column {table.label(position)} "
-                f"({listed([*map(quoted, labels[:turns])], limit=4)}), and all are read as one "
-                "series; if these are different series, keep the rows of one"
-            )
-            return
-
-
 def series_columns(table: Table, time: list[int], every: bool) -> list[int]:
     """The columns that could be series. Unless `every` one is wanted, there must be only one."""
     kinds = [table.kind(j) for j in range(len(table.head))]
-    found = [j for j, kind in enumerate(kinds) if is_data(kind)]
+    found = [j for j, name in enumerate(kinds) if is_data(name)]
     # A named column that begins empty may fill further down.
-    late = [j for j, kind in enumerate(kinds) if kind == "missing" and table.names[j]]
+    late = [j for j, name in enumerate(kinds) if name == "missing" and table.names[j]]
+    late = [j for j in late if not holds_remarks(table, j)]
     axes = {j for j in edges(table) if kinds[j] == "number" and is_axis(table, j)}
     if every or not {*found} - {*time}:
         found = sorted(found + late)
@@ -75,13 +60,16 @@ def series_columns(table: Table, time: list[int], every: bool) -> list[int]:
             f"were not told apart, give {option('separator')}"
         )
     constant = {j for j in found if not every and len({*table.head[j]} - {""}) == 1}
-    for beside in (time, axes, {j for j in edges(table) if _is_part(table, j)}, constant):
+    parts = {j for j in edges(table) if _is_part(table, j)}
+    unmeasured = {j for j in edges(table) if not every and _is_mostly_limits(table.head[j])}
+    for beside in (time, axes, parts, constant, unmeasured):
         found = [j for j in found if j not in beside] or found
     if len(found) > 1 and not every:
         labels, advice = listed([*map(table.label, found)]), f"choose one with {option('column')}"
-        names = [table.names[j][0] for j in found if table.names[j]]
-        if len(found) > 11 or all(name[-1:].isdigit() for name in names):
-            advice += f", or read one series along the rows with {option('along_rows', True)}"
+        if table.title:
+            advice = "keep one in the file"
+        if along := offer_along(table):
+            advice += f", or {along}"
         raise ValueError(f"several columns could be the series: {labels}; {advice}")
     cells = table.head[found[0]][:200]
     if len(table.head) > 1 and len(cells) > 16 and counts_rows(cells) and found[0] in axes:
@@ -98,6 +86,11 @@ def _is_part(table: Table, position: int) -> bool:
         return False
     steps = np.diff(table.numbers(position, 500))
     return len(steps) > 0 and bool(np.mean(np.isin(steps, (0, 1))) >= 0.7)
+
+
+def _is_mostly_limits(cells: list[str]) -> bool:
+    written = [cell for cell in cells[:: len(cells) // 200 + 1] if kind(cell) != "missing"]
+    return 2 * sum(bool(limit(c)[0]) or kind(c) == "beyond" for c in written) > len(written)
 
 
 def _without_unit(name: str) -> str:

@@ -20,10 +20,18 @@ _CODE = re.compile(
 
 
 def arrange(
-    values: Floats, rows: Any, times: Any, options: Options, notes: list[str], padded: bool
-) -> pd.Series:
+    values: Floats,
+    rows: Any,
+    times: Any,
+    *,
+    sides: Any,
+    options: Options,
+    notes: list[str],
+    padded: bool,
+) -> tuple[pd.Series, tuple[pd.Series, pd.Series] | None]:
     """The series: on its own dates with its gaps kept, or else unbroken and indexed from 0.
 
+    With it come its low and high limits, if `sides` marks any, which needs the gaps kept.
     `padded` says that missing ends only fill out the table, and are no part of the record.
     """
     keep, series = options.keep_gaps, pd.Series(values, copy=False)
@@ -55,6 +63,7 @@ def arrange(
         if keep:
             try:
                 series = line.fill(values[dated])
+                sides = None if sides is None else line.fill(sides[dated]).to_numpy()
             except ValueError as error:
                 raise ValueError(f"{error}, {ignore}") from None
             if unit == "step" and len(breaks):
@@ -78,8 +87,12 @@ def arrange(
             f"the dates or row numbers skip or turn back at {first}{more}, and the values are "
             f"read as if evenly spaced; if rows are absent, {advice}"
         )
-    _point_out_codes(values[part], rows[part], notes)
-    return series.iloc[part] if keep else series.iloc[part].reset_index(drop=True)
+    exact = values if sides is None else np.where(sides == 0, values, np.nan)
+    _point_out_codes(exact[part], rows[part], notes)
+    series = series.iloc[part] if keep else series.iloc[part].reset_index(drop=True)
+    if sides is None or not (np.abs(sides[part]) == 1).any():
+        return series, None
+    return series, (series.where(sides[part] < 0), series.where(sides[part] > 0))
 
 
 def _unbroken(
@@ -103,10 +116,12 @@ def _unbroken(
         return slice(start, stop)
 
     if len(holes) and not options.keep_gaps:
-        raise ValueError(
+        message = (
             f"row {rows[holes[0]]} has no value ({len(holes):,} missing inside the series), and "
             f"closing a gap would change the correlations; fill it, {_RUN}, or {_KEEP}"
         )
+        # A note may say why the value is missing.
+        raise ValueError("; ".join([message, *notes]))
     start, stop = (start, stop) if trim else (0, len(values))
     ends = {"start": start, "end": len(values) - stop}
     if trimmed := [f"{counted(k, 'missing value')} at the {end}" for end, k in ends.items() if k]:

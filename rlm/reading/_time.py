@@ -8,15 +8,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rlm._core.calendar import YEAR, keeps_local_time
+from rlm._core.calendar import WHEN
 from rlm._core.checks import Floats
-from rlm.reading._base import Chunk, Table, as_numbers, option
-from rlm.reading._cells import number_reader, word
-from rlm.reading._dates import MONTHS, NO_DAY, ORDERS, days, stamp
-
-_WHEN = re.compile(
-    r"(.*[ _])?(date|time|timestamp|datetime|epoch|datum|zeit|fecha|period)([ _(].*)?|t|ts|y+mm.*"
+from rlm._core.dates import (
+    CLOCK,
+    MONTHS,
+    AmbiguousDatesError,
+    dated,
+    days,
+    elapsed,
+    stamps,
+    turns,
+    whole,
 )
+from rlm._core.lattice import YEAR
+from rlm.reading._base import Chunk, Table, as_numbers, option
+from rlm.reading._cells import word
+
 _DATE = re.compile("date|datum|fecha")
 _COUNTER = re.compile(r"(.*[ _])?(index|id|row|seq)([ _(].*)?|n|no|nr|unnamed: 0|__index_level_0__")
 # For each part of a date in a column of its own: its names, the least and the most that its
@@ -33,8 +41,6 @@ _PARTS = {
     "second": ("second|sec|ss", 30, 59, "minute", ":{}"),
 }
 PART = re.compile("|".join([YEAR.pattern, *(part[0] for part in _PARTS.values())]))
-_CLOCK = re.compile(r"\d+:[^/]{2,24}")
-_ISO = re.compile(r"(?!00)\d{4}-\d\d-\d\d([T ][\d:.]+Z?)?")
 
 
 @dataclass
@@ -57,11 +63,11 @@ class Clock:
         if self.template is None:
             self.pieces.append((as_numbers(columns[0]),))
         elif len(columns) == 1:
-            self.pieces.append(_stamps(columns[0]))
+            self.pieces.append(stamps(columns[0]))
         else:
-            rows = zip(*(map(_whole, map(str, cells)) for cells in columns), strict=True)
+            rows = zip(*(map(whole, map(str, cells)) for cells in columns), strict=True)
             texts = [self.template.format(*row) if row[0] else "" for row in rows]
-            self.pieces.append(_stamps(np.array(texts, object)))
+            self.pieces.append(stamps(np.array(texts, object)))
 
     def times(self, order: str | None, exact: bool) -> pd.Index | None:
         """The time of every row, or None and a note if too many cannot be read.
@@ -74,9 +80,16 @@ class Clock:
         if len(read) == 1:
             times: pd.Index | None = _scaled(read[0], table, first)
         elif self.dateless:
-            times = _elapsed(read[1], read[0])
+            times = elapsed(read[1], read[0])
         else:
-            times = _dated(read, order, exact)
+            try:
+                times = dated(read, order, exact)
+            except AmbiguousDatesError as error:
+                best, rival = error.orders
+                raise ValueError(
+                    f"{error}; give the order of day, month and year with "
+                    f"{option('dates', best)} or {rival}"
+                ) from None
         if times is None or np.sum(times.isna()) > max(0.1 * len(times), 2):
             table.notes.append(_unchecked(table, first))
             return None
@@ -90,9 +103,9 @@ def find_time(table: Table, series: int | None) -> Clock | None:
     numeric = [j for j in kinds if kinds[j] == "number"]
     dates = [j for j in kinds if kinds[j] == "date" or (j in numeric and _is_compact(table, j))]
     dates.sort(key=lambda j: _unlike_time(table.head[j][:200]))
-    clocks = [j for j in dates if _CLOCK.fullmatch(max(map(word, table.head[j][:20])))]
+    clocks = [j for j in dates if CLOCK.fullmatch(max(map(word, table.head[j][:20])))]
     axes = sorted(
-        (j for j in numeric if is_axis(table, j)), key=lambda j: not table.called(j, _WHEN)
+        (j for j in numeric if is_axis(table, j)), key=lambda j: not table.called(j, WHEN)
     )
     if day := [j for j in dates if j not in clocks][:1]:
         clock = _with_parts(Clock(table, day, "{}"), "day", [*kinds], clocks)
@@ -107,7 +120,7 @@ def find_time(table: Table, series: int | None) -> Clock | None:
         axes.sort(key=lambda j: (j == year) == coarse)
     if clocks:
         return Clock(table, clocks[:1], "{}", dateless=True)
-    if not any(table.called(j, _WHEN) or _is_year(table, j) for j in axes):
+    if not any(table.called(j, WHEN) or _is_year(table, j) for j in axes):
         suspects = (j for j in kinds if _looks_like_time(table, j, kinds[j]))
         table.notes += [_unchecked(table, j) for j in suspects][:1]
     return Clock(table, axes[:1], None) if axes else None
@@ -125,7 +138,7 @@ def is_axis(table: Table, position: int) -> bool:
     steps = np.diff(numbers[~np.isnan(numbers)])
     if len(steps) < max(2, len(numbers) // 2) or not steps.any() or steps.min() < 0 < steps.max():
         return False
-    if any(table.called(position, names) for names in (_WHEN, _COUNTER, PART)):
+    if any(table.called(position, names) for names in (WHEN, _COUNTER, PART)):
         return True
     typical = np.median(steps)
     even = typical != 0 and np.mean(np.abs(steps - typical) <= 0.15 * abs(typical)) >= 0.7
@@ -134,9 +147,9 @@ def is_axis(table: Table, position: int) -> bool:
 
 def _unlike_time(cells: list[str]) -> tuple[bool, ...]:
     """Whether dates are all one, or out of order in every reading, or mostly repeat."""
-    (parts, since, _), distinct = _stamps(np.array(cells, object)), len({*cells})
-    turns = min(_turns(days(parts[:, k]) + since) for k in range(3))
-    return distinct == 1, turns > len(cells) / 10, distinct < len(cells) / 2
+    (parts, since, _), distinct = stamps(np.array(cells, object)), len({*cells})
+    fewest = min(turns(days(parts[:, k]) + since) for k in range(3))
+    return distinct == 1, fewest > len(cells) / 10, distinct < len(cells) / 2
 
 
 def _looks_like_time(table: Table, position: int, kind: str) -> bool:
@@ -144,7 +157,7 @@ def _looks_like_time(table: Table, position: int, kind: str) -> bool:
     if kind != "text" or len({*cells}) <= 2:
         return kind == "number" and table.called(position, _DATE)
     years = np.mean([bool(re.search(r"\b(1[6-9]|20)\d\d\b", cell)) for cell in cells])
-    return bool(years > 0.9 or table.called(position, _WHEN) or table.called(position, PART))
+    return bool(years > 0.9 or table.called(position, WHEN) or table.called(position, PART))
 
 
 def _unchecked(table: Table, position: int) -> str:
@@ -167,13 +180,13 @@ def like_years(table: Table, position: int) -> bool:
 
 def _is_compact(table: Table, position: int) -> bool:
     """Whether the numbers are dates such as 19990323 or 199903."""
-    cells = [_whole(cell) for cell in table.head[position][:500] if cell[:1].isdigit()]
+    cells = [whole(cell) for cell in table.head[position][:500] if cell[:1].isdigit()]
     if not cells or not re.fullmatch(r"\d{6}|(1[6-9]|20)\d{5,12}", cells[0]):
         return False
-    parts = _stamps(np.array(cells, object))[0]
+    parts = stamps(np.array(cells, object))[0]
     valid = max(np.mean(~np.isnat(days(parts[:, order]))) for order in (0, 2)) > 0.98
     runs = len(cells[0]) >= 8 and sorted(cells) in (cells, cells[::-1]) and cells[0] != cells[-1]
-    return bool(valid and (runs or table.called(position, _WHEN) or is_axis(table, position)))
+    return bool(valid and (runs or table.called(position, WHEN) or is_axis(table, position)))
 
 
 def _repeats(table: Table, columns: list[int]) -> NDArray[np.bool_]:
@@ -193,7 +206,7 @@ def _with_parts(clock: Clock, last: str, others: list[int], clocks: list[int]) -
             cells = pd.Series([*map(word, table.head[j][:200])])
             if (
                 role == "month"
-                and (cells.isin(MONTHS) | cells.str.fullmatch(r"m\d\d?|q\d")).mean() > 0.9
+                and (cells.isin(MONTHS) | cells.str.fullmatch(r"[mq]\d\d?")).mean() > 0.9
             ):
                 break
             called = table.called(j, re.compile(names))
@@ -203,10 +216,10 @@ def _with_parts(clock: Clock, last: str, others: list[int], clocks: list[int]) -
             fits = (numbers >= 0) & (numbers <= most) & (numbers % 1 == 0)
             fits &= (role != "hhmm") | (numbers % 100 < 60)
             # With no name, it must count one way between changes of the larger parts.
-            steps, turns = np.diff(numbers)[again[1:]], np.sum(~again)
+            steps, changes = np.diff(numbers)[again[1:]], np.sum(~again)
             counts = np.any(steps > 0) != np.any(steps < 0) or np.ptp(numbers) == 0
             if fits.mean() > 0.9 and (
-                called or (counts and (turns < 3 or numbers[fits].max() >= least))
+                called or (counts and (changes < 3 or numbers[fits].max() >= least))
             ):
                 break
         else:
@@ -217,90 +230,13 @@ def _with_parts(clock: Clock, last: str, others: list[int], clocks: list[int]) -
     return clock
 
 
-def _whole(cell: str) -> str:
-    """A whole number that was saved as 1950.0 or 1.95e+03, in plain digits."""
-    if "." in cell and (number := number_reader(".")(cell)) % 1 == 0:
-        return f"{number:.0f}"
-    return cell.strip()
-
-
-def _stamps(cells: Any) -> tuple[NDArray[Any], ...]:
-    """The three readings of each date, its microseconds from then, and its seconds ahead of UTC."""
-    iso = cells.dtype.kind == "O" and len(cells) and _ISO.fullmatch(str(cells[0]).strip())
-    if cells.dtype.kind == "M" or (iso and len({*map(len, map(str, cells))}) == 1):
-        times = pd.DatetimeIndex(
-            pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=bool(iso))
-        )
-        if not (iso and times.hasnans):
-            local = times.tz_localize(None).to_numpy("M8[us]")
-            ahead = (local - times.to_numpy("M8[us]")) / np.timedelta64(1, "s")
-            parts = np.broadcast_to(np.array(NO_DAY, np.int16).reshape(3, 3), (len(cells), 3, 3))
-            return parts, local - np.datetime64(0, "us"), np.nan_to_num(ahead).astype(np.int32)
-    codes, distinct = pd.factorize(np.asarray(cells, object), use_na_sentinel=False)
-    found = np.array([stamp(word(_whole(str(cell)))) or (0,) * 11 for cell in distinct]).reshape(
-        -1, 11
-    )
-    since = np.rint(found[:, 9] * 1e6).astype("m8[us]")
-    parts = found[:, :9].astype(np.int16).reshape(-1, 3, 3)
-    return parts[codes], since[codes], found[:, 10].astype(np.int32)[codes]
-
-
-def _dated(read: list[NDArray[Any]], given: str | None, exact: bool) -> pd.Index | None:
-    """Settle the order of day, month and year on the whole column."""
-    parts, since, ahead = read
-    starts = np.flatnonzero(np.append(True, (parts[1:] != parts[:-1]).any(axis=(1, 2))))
-    parts, lengths = parts[starts], np.diff(starts, append=len(since))
-    readings = {order: days(parts[:, k]) for k, order in enumerate(ORDERS)}
-    scores = {order: _oddness(dates, bool(since.any())) for order, dates in readings.items()}
-    best = given or min(scores, key=scores.__getitem__)
-    dates, year = readings[best], parts[:, ORDERS.index(best), 0]
-    for rival in (order for order in ORDERS if not given and scores[order] == scores[best]):
-        differs = np.flatnonzero((readings[rival] != dates) & ~np.isnat(dates))
-        if len(differs) and (exact or (readings[rival].argsort() != dates.argsort()).any()):
-            raise ValueError(
-                f"the dates are ambiguous: {dates[differs[0]]} could be "
-                f"{readings[rival][differs[0]]}; give the order of day, month and year with "
-                f"{option('dates', best)} or {rival!r}"
-            )
-    if (year[~np.isnat(dates)] < 100).any() and _turns(dates):
-        return None  # Out of order, two digits name no century, and may be no year at all.
-    local = pd.DatetimeIndex(dates.repeat(lengths) + since)
-    if len(np.unique(ahead[local.notna()])) < 2:
-        return local
-    universal = pd.DatetimeIndex(local - ahead.astype("m8[s]"), tz="UTC")
-    return local if keeps_local_time(local.dropna(), universal.dropna()) else universal
-
-
-def _elapsed(since: NDArray[Any], parts: NDArray[Any]) -> pd.Index:
-    """Times of day alone: a fall of over an hour, against the run of the rows, is a new day."""
-    since = np.where(parts[:, 0, 1] > 0, since, np.timedelta64("NaT", "us"))
-    steps = np.nan_to_num(np.diff(since) / np.timedelta64(1, "h"))
-    way = -1 if np.sum(steps < 0) > 1.5 * np.sum(steps > 0) else 1
-    passed = way * np.append(0, np.cumsum(way * steps < -1))
-    return pd.TimedeltaIndex(since + passed.astype("m8[D]"))
-
-
-def _turns(dates: NDArray[np.datetime64]) -> int:
-    steps = np.diff(dates[~np.isnat(dates)].astype(np.int64))
-    return int(min(np.sum(steps < 0), np.sum(steps > 0)))
-
-
-def _oddness(dates: NDArray[np.datetime64], timed: bool) -> tuple[int, int, float]:
-    """How unlikely a reading is: its impossible dates, then its turns and its uneven steps."""
-    steps = np.diff(np.unique(dates[~np.isnat(dates)]).astype(np.int64))
-    usual = np.median(steps) if len(steps) else 0
-    uneven = np.sum(np.abs(steps - usual) > 0.15 * usual)
-    # Days with times in them follow each other, where months do not.
-    return int(np.isnat(dates).sum()), _turns(dates) + int(uneven), bool(timed and usual > 1)
-
-
 def _scaled(numbers: Floats, table: Table, position: int) -> pd.Index:
     """Numbers as the dates that they stand for, or as years, or else as they are."""
     known = numbers[~np.isnan(numbers)]
     low, high = known.min(initial=np.inf), known.max(initial=-np.inf)
     steps = np.diff(known)
     step = np.median(steps[steps != 0]) if steps.any() else 0
-    timed = table.called(position, _WHEN)
+    timed = table.called(position, WHEN)
     if table.called(position, YEAR) or (1500 <= low <= high <= 2200 and (timed or abs(step) <= 1)):
         return _years(numbers, abs(step))
     for unit in (1e6, 1e3, 1, 1e-3):
@@ -310,7 +246,7 @@ def _scaled(numbers: Floats, table: Table, position: int) -> pd.Index:
         return pd.DatetimeIndex(np.rint((numbers - 25569) * 86400).astype("M8[s]"))  # Excel's days
     weeks = known % 100
     if 1.6e5 < low < high - 100 < 2.1e5 and 1 <= weeks.min() < 52 <= weeks.max() <= 53:  # 199952
-        parts = _stamps(np.array([f"{k // 100:.0f}w{k % 100:.0f}" for k in numbers], object))[0]
+        parts = stamps(np.array([f"{k // 100:.0f}w{k % 100:.0f}" for k in numbers], object))[0]
         return pd.DatetimeIndex(days(parts[:, 0]).astype("M8[s]"))
     # Falling row numbers, depths and ages do not say that the newest row is first.
     numbers = high - numbers if step < 0 and not timed else numbers

@@ -5,6 +5,7 @@ import tarfile
 import zipfile
 import zlib
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,12 @@ import pandas as pd
 
 from rlm.reading._base import Options as Options
 from rlm.reading._base import Table, check_size, option, tally
-from rlm.reading._columns import named_column, point_out_interleaving, series_columns
+from rlm.reading._columns import named_column, series_columns
 from rlm.reading._gaps import arrange
 from rlm.reading._table import find_table, unfold
+from rlm.reading._table.labels import several_series, with_label
 from rlm.reading._table.source import Source
-from rlm.reading._time import find_time
+from rlm.reading._time import edges, find_time
 from rlm.reading._values import Column
 
 _DAMAGE = EOFError, OSError, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile, zlib.error
@@ -29,17 +31,28 @@ class Record(NamedTuple):
     notes: tuple[str, ...]
     #: Why the column could not be read. The series is then empty, but has its name.
     error: str | None = None
+    #: On the series' index, x where a value was written as <x, and where as >x; elsewhere NaN.
+    #: The series holds x there too. None if no value was so written.
+    limits: tuple[pd.Series, pd.Series] | None = None
 
 
 def read_records(
-    path: Source, column: str | int | None, options: Options, all_columns: bool = False
+    path: Source,
+    column: str | int | None,
+    options: Options,
+    all_columns: bool = False,
+    limits: bool = True,
 ) -> list[Record]:
-    """Read one series, or all of them. Of all, a bad column gets an error and stops no other."""
+    """Read one series, or all of them. Of all, a bad column gets an error and stops no other.
+
+    A cell such as <0.5 is refused unless the gaps are kept and the caller can take `limits`.
+    """
     several = all_columns or (str(column).isdecimal() and int(str(column)) > 1)
     try:
         with ExitStack() as stack:
-            table = _unfolded(find_table(path, options, several, stack), column, options)
-            return _records(table, column, options, all_columns)
+            table, column = _chosen(find_table(path, options, several, stack), column)
+            table = _unfolded(table, column, options)
+            return _records(table, column, options, all_columns, limits and options.keep_gaps)
     except UnicodeError as error:
         raise ValueError(
             f"the text cannot be decoded ({error}); give its code page with {option('encoding')}"
@@ -49,6 +62,18 @@ def read_records(
         if getattr(error, "errno", None) not in (None, 22):
             raise
         raise ValueError(f"the file is damaged or cut short ({error})") from error
+
+
+def _chosen(table: Table, column: str | int | None) -> tuple[Table, str | int | None]:
+    """The rows and the column that were asked for: a name that heads no column may label rows."""
+    try:
+        if column is not None:
+            named_column(table, column)
+    except ValueError:
+        if rows := with_label(table, str(column)):
+            return replace(rows, title=str(column)), None
+        raise
+    return table, column
 
 
 def _unfolded(table: Table, column: str | int | None, options: Options) -> Table:
@@ -73,7 +98,9 @@ def _unfolded(table: Table, column: str | int | None, options: Options) -> Table
     return table
 
 
-def _records(table: Table, column: str | int | None, options: Options, every: bool) -> list[Record]:
+def _records(
+    table: Table, column: str | int | None, options: Options, every: bool, limits: bool
+) -> list[Record]:
     names = dict([] if column is None else [named_column(table, column)])
     notes = len(table.notes)
     clock = find_time(table, next(iter(names), None))
@@ -81,16 +108,26 @@ def _records(table: Table, column: str | int | None, options: Options, every: bo
         found = series_columns(table, clock.columns if clock else [], every)
         numbered = len(found) > 1
         names = {j: [*table.names[j], f"column {j + 1}" if numbered else None][0] for j in found}
+        if table.title and not numbered:
+            names = {found[0]: table.title}
         if clock and found[0] in clock.columns:
             del table.notes[notes:]
             clock = find_time(table, found[0])
+    time = clock.columns if clock else []
     if options.dates == "none":
         del table.notes[notes:]
         clock = None
     if clock:
-        point_out_interleaving(table, clock.columns[0])
+        words = {
+            j: table.head[j] for j in edges(table) if table.kind(j) == "text" and j not in time
+        }
+        offer = column is None and len(names) == 1
+        if several := several_series(table, words, [table.head[j] for j in time], offer):
+            if options.keep_gaps:
+                raise ValueError(several)
+            table.notes.append(f"all rows are read as one, but {several}")
 
-    columns = {j: Column(table, j, options) for j in names}
+    columns = {j: Column(table, j, options, time, limits) for j in names}
     errors: dict[int, ValueError] = {}
     numbering, slipped = [], []
     for chunk in table.chunks:
@@ -117,14 +154,18 @@ def _records(table: Table, column: str | int | None, options: Options, every: bo
         try:
             if j in errors:
                 raise errors[j]
-            values, remarks = columns[j].values(rows), [*table.notes, *columns[j].notes]
-            own = rows[: len(values)]
+            values, sides = columns[j].values(rows)
+            own, remarks = rows[: len(values)], [*table.notes, *columns[j].notes]
             if len(empty):
                 places = np.searchsorted(own, empty)
                 values, own = np.insert(values, places, np.nan), np.insert(own, places, empty)
+                sides = None if sides is None else np.insert(sides, places, 0)
             when = None if times is None else times[: len(own)]
-            series = arrange(values, own, when, options, remarks, every or table.padded)
-            records.append(Record(series.rename(name), tuple(remarks)))
+            padded = every or table.padded
+            series, bounds = arrange(
+                values, own, when, sides=sides, options=options, notes=remarks, padded=padded
+            )
+            records.append(Record(series.rename(name), tuple(remarks), limits=bounds))
         except ValueError as error:
             if not every:
                 raise

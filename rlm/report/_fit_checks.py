@@ -1,22 +1,25 @@
-"""The reasons to doubt a fit, each with what to do about it."""
+"""The reasons to doubt a fit: the likeliest cause first, and one thing to do about it."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from rlm._core.errors import Finding, counted
 from rlm.data.peaks import Peaks
+from rlm.data.seasons import belongs
 from rlm.data.series import Data
-from rlm.inference.fitted import Fitted
+from rlm.data.slips import codes
+from rlm.inference.fitted import Candidate, Fitted
 from rlm.inference.shifts import rival_shifts
-from rlm.model.assembly import distance_from_gaussian
+from rlm.model.assembly import Specification, distance_from_gaussian
 from rlm.model.model import Parameters
 from rlm.model.parts import Arma
+from rlm.report import _record_checks
 from rlm.report._residuals import Residuals
 from rlm.report.findings import Wording, findings
 
@@ -24,53 +27,118 @@ _FEW = 30
 _VAGUE = 0.255  # The standard error at which a 95% interval is 1 wide.
 #: n (1 - rho) for a random walk about a trend is above this less than once in a thousand times.
 _UNIT_ROOT = 42.0
+#: Where a sound fit has H less than so many errors above 1/2, jumps have little to explain. They
+#: must then gain this much more, or less in proportion as the error of H is above the last.
+_SOME_MEMORY, _JUMP_MARGIN, _SHARP = 1.64, 10.0, 0.05
+_LISTED = 12
+
+
+class Doubt(NamedTuple):
+    fault: str
+    advice: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Checks:
-    """A fit to be checked. Each check returns its fault and the advice, or None."""
+    """A fit to be checked. Each check returns a doubt, or None."""
 
     data: Data
+    wanted: Specification
     fitted: Fitted
     residuals: Residuals
-    seasons: tuple[float, ...]
     all_orders: bool
+    better_degree: int | None
+    """A higher degree of the trend than was asked for, which the record surely has."""
     say: Wording
 
-    def findings(self) -> tuple[Finding, ...]:
-        """Return every doubt that the fit raises, the gravest first."""
-        # A few jumps can drive H above 1, and are then the better explanation.
-        shifts = None if self._walk else self._if_apt("shifts", self._shifts)
-        wanders = None if shifts else self._nonstationary()
-        season = self._if_apt("year", self._unseen_year) or (None if wanders else self._season())
-        unsettled = None if wanders else self._unsettled()
-        return findings(
-            {
-                "unconverged": self._unconverged(explained=bool(wanders)),
-                "nonstationary": wanders,
-                "bound": self._bound(explained=bool(wanders or unsettled or shifts)),
-                "unsettled": unsettled,
-                "outliers": self._code(),
-                "sparse": self._sparse(),
-                "levels": None if wanders else self._if_apt("gaussian", self._not_gaussian),
-                "seasonal": season,
-                "shifts": shifts,
-                "misfit": None if wanders or season else self._misfit(),
-            }
-        )
+    @cached_property
+    def failed(self) -> bool:
+        """Whether the numbers are only where a search stopped. All the wording follows this."""
+        return not self._converged or bool(self._stuck or self.better_degree)
 
-    def _if_apt(self, name: str, check: Callable[[], str | None]) -> str | None:
+    def findings(self) -> tuple[Finding, ...]:
+        """Return the doubts, and then what was done to the record.
+
+        Causes come before their symptoms. Only the first has advice, as that may mend the others.
+        """
+        causes: dict[str, Doubt | None] = {
+            "outliers": self._code(),
+            "curved": self._curved(),
+            "limits": self._floor(),
+            "heaped": self._heaped(),
+            "bounce": self._bounce(),
+            "sizes": self._if_apt("sizes", self._sizes),
+            "seasonal": self._if_apt("year", self._unseen_year) or self._season(),
+        }
+        # A curve or a season that was left in looks like jumps, a walk and another law.
+        left_in = bool(causes["curved"] or causes["seasonal"])
+        shifts = None if left_in or self._walk else self._if_apt("shifts", self._shifts)
+        wanders = None if shifts else self._nonstationary()
+        plain = not (wanders or any(causes.values()))
+        # An order that is too low can drive H above 1 in a record that does not wander.
+        apt = plain or not (any(causes.values()) or self.all_orders or self._walk)
+        doubts = causes | {
+            "levels": self._if_apt("gaussian", self._not_gaussian) if plain else None,
+            "shifts": shifts,
+            "misfit": self._misfit() if apt and not self.failed else None,
+            "nonstationary": wanders,
+            "sparse": self._sparse(),
+            "unsettled": None if wanders else self._unsettled(),
+            "unconverged": self._unconverged(),
+            "bound": self._bound(),
+        }
+        raised = [(flag, doubt) for flag, doubt in doubts.items() if doubt]
+        said = {flag: doubt.fault for flag, doubt in raised}
+        if raised:
+            said[raised[0][0]] = " ".join(raised[0][1])
+        return findings(said) + findings(self._done())
+
+    def _if_apt(self, name: str, check: Callable[[], Doubt | None]) -> Doubt | None:
         return None if name in self.fitted.model.observation.traits.unchecked else check()
 
-    def _unconverged(self, explained: bool) -> str | None:
-        converged = sum(each.weight for each in self.fitted.candidates if each.converged)
-        if self.fitted.best.converged and converged > 0.5:
-            return None
-        fault = "The search did not reach a maximum, so the number is no estimate."
-        advice = f"Give a low order ({self.say.order.format(0, 0)}), and look for wild values."
-        return fault if explained else f"{fault} {advice}"
+    def _listed(self, places: Sequence[int]) -> str:
+        shown = [self.data.label(at) for at in places[:_LISTED]]
+        shown[1:] = [each.removeprefix("position ") for each in shown[1:]]
+        more = f"; and {len(places) - _LISTED:,} more" if len(places) > _LISTED else ""
+        return "; ".join(shown) + more
 
-    def _bound(self, explained: bool) -> str | None:
+    def _done(self) -> dict[str, str | None]:
+        """What was set aside or allowed for, which the owner of the record should confirm."""
+        done: dict[str, str | None] = {}
+        keep = f"keep them with {self.say.keep}"
+        if (places := self.data.aside.get("outliers")) is not None:
+            values = [f"{value:.7g}" for value in dict.fromkeys(self.data.given[places].tolist())]
+            which = f" ({', '.join(values)})" if len(values) <= 3 else ""
+            done["outliers"] = (
+                f"Set aside as slips, far from the values around them: "
+                f"{counted(len(places), 'value')}{which}, at {self._listed(places.tolist())}. If "
+                f"they are real, {keep}."
+            )
+        if (places := self.data.aside.get("interpolated")) is not None:
+            starts = places[np.diff(places, prepend=-2) > 1].tolist()
+            done["interpolated"] = (
+                "Set aside as interpolated or repeated, which would pass for memory: "
+                f"{counted(len(places), 'value')} on straight lines, from {self._listed(starts)}. "
+                f"If they were measured, {keep}."
+            )
+        if self.wanted.breaks:
+            times = [self.data.span.start + at for at in self.wanted.breaks]
+            done["breaks"] = (
+                f"The level starts afresh at {self._listed(times)}, as after a share split. That "
+                f"change is left out of H and the drift. If it was a real move, keep it with "
+                f"{self.say.keep}."
+            )
+        return done
+
+    @property
+    def _converged(self) -> bool:
+        converged = sum(each.weight for each in self.fitted.candidates if each.converged)
+        return self.fitted.best.converged and converged > 0.5
+
+    @cached_property
+    def _stuck(self) -> list[Candidate]:
+        """The candidates at a bound, if they have half the weight."""
+
         def at_bound(at: Parameters) -> bool:
             partials = at.model.part(Arma).parameters
             low, high = at.model.bounds[:, at.model.mask("hurst")]
@@ -82,33 +150,48 @@ class Checks:
             for each in self.fitted.candidates
             if at_bound(each.maximum.parameters) or at_bound(each.parameters)
         ]
-        if sum(each.weight for each in stuck) < 0.5:
-            return None
-        where = "an AR or MA coefficient" if 0.05 <= stuck[0].hurst <= 1.45 else "H"
-        advice = "Give a lower order, or the period of any season."
-        if stuck[0].hurst < 0.05:
-            advice = self.fitted.model.observation.traits.too_low.format(say=self.say)
-        fault = f"The fit stopped with {where} at a bound, so the number is no estimate."
-        return fault if explained else f"{fault} {advice}"
+        return stuck if sum(each.weight for each in stuck) >= 0.5 else []
 
-    def _nonstationary(self) -> str | None:
+    def _unconverged(self) -> Doubt | None:
+        if self._converged:
+            return None
+        return Doubt(
+            "The search did not reach a maximum, so the number is no estimate.",
+            f"Give a low order ({self.say.order.format(0, 0)}), and look for wild values.",
+        )
+
+    def _bound(self) -> Doubt | None:
+        if not self._stuck:
+            return None
+        hurst = self._stuck[0].hurst
+        where = "an AR or MA coefficient" if 0.05 <= hurst <= 1.45 else "H"
+        advice = "Give a lower order, or the period of any season."
+        if hurst < 0.05:
+            advice = self.fitted.model.observation.traits.too_low.format(say=self.say)
+        return Doubt(
+            f"The fit stopped with {where} at a bound, so the number is no estimate.", advice
+        )
+
+    def _nonstationary(self) -> Doubt | None:
         try_levels = (
             f"If it holds prices or other levels, fit their changes with {self.say.levels}, and "
             f"for prices add {self.say.log}."
         )
         if self.fitted.hurst < 1:
             # An AR coefficient near 1 can stand in for a running sum, and leave H at 1/2.
-            return (
-                f"The record cannot be told from a random walk. {try_levels}"
-                if self._walk
-                else None
-            )
-        return self.fitted.model.observation.traits.too_high.format(
-            wanders="H is 1 or more: the record wanders, and has no mean to return to.",
-            try_levels=try_levels,
-            otherwise="If it is a smooth signal, take values further apart."
-            if self.fitted.hurst > 1.4
-            else "Otherwise quote H as that of a non-stationary series.",
+            walk = Doubt("The record cannot be told from a random walk.", try_levels)
+            return walk if self._walk else None
+        otherwise = " Otherwise quote H as that of a non-stationary series."
+        if self.fitted.hurst > 1.4:
+            otherwise = " If it is a smooth signal, take values further apart."
+        elif self.failed:
+            otherwise = ""
+        elif not self.residuals.white:
+            otherwise = " Otherwise do not quote H, as the residuals are not white."
+        too_high = self.fitted.model.observation.traits.too_high
+        return Doubt(
+            "H is 1 or more: the record wanders, and has no mean to return to.",
+            too_high.format(try_levels=try_levels, otherwise=otherwise),
         )
 
     @cached_property
@@ -119,97 +202,144 @@ class Checks:
         apt = "walk" not in observation.traits.unchecked
         return apt and restless <= min(_UNIT_ROOT, 0.05 * len(errors))
 
-    def _code(self) -> str | None:
-        """A lowest or highest value that lies further from the rest than those from one another."""
-        levels, counts = np.unique(self.data.given[~np.isnan(self.data.given)], return_counts=True)
-        for end, rest in ((0, levels[1:]), (-1, levels[:-1])):
-            gap = self.say.gap.format(value := f"{levels[end]:.10g}")
-            usual = counts[end] > 1 or re.fullmatch(r"-?99+(\.9+)?", value)
-            if (
-                usual
-                and len(rest) > 3
-                and np.abs(rest / 2 - levels[end] / 2).min() > np.ptp(rest / 2)
-            ):
-                return (
-                    f"The value {value} ({counts[end]:,} of them) lies far from all the others. "
-                    f"If it stands for a missing value, make it a gap ({gap})."
-                )
-        return None
-
-    def _sparse(self) -> str | None:
-        counts = self.data.levels[1]
-        if (others := counts.sum() - counts.max()) >= min(_FEW, counts.max()):
+    def _code(self) -> Doubt | None:
+        """A code that was kept: as the user asked, or since there is so much of it."""
+        places = codes(self.data.free, most=1.0)
+        if not len(places) or "outliers" in self.data.aside or self.data.ordinal:
             return None
-        return (
-            f"Only {others} values differ from the commonest one, so the fit rests on little, and "
-            "its interval is rough. Use a finer or a longer record."
+        value = self.data.given[places[0]]
+        gap = self.say.gap.format(f"{value:.10g}")
+        return Doubt(
+            f"The value {value:.10g} ({np.sum(self.data.given == value):,} of them) lies far from "
+            "all the others.",
+            f"If it stands for a missing value, make it a gap ({gap}).",
         )
 
-    def _not_gaussian(self) -> str | None:
+    def _curved(self) -> Doubt | None:
+        if self.better_degree is None:
+            return None
+        return Doubt(
+            f"The mean follows a polynomial of degree {self.better_degree}, which this fit takes "
+            "for memory, so its number is no estimate.",
+            f"Fit that trend, with {self.say.trend.format(self.better_degree)}.",
+        )
+
+    def _floor(self) -> Doubt | None:
+        if not (found := _record_checks.floor(self.data)):
+            return None
+        return Doubt(
+            f"Around {self.data.label(found[1])} the values pile up at {found[0]:.10g} and never "
+            "pass it, though they do elsewhere. A limit that changes passes for a trend.",
+            f"If it was a limit of the instrument, {self.say.limits}.",
+        )
+
+    def _heaped(self) -> Doubt | None:
+        if self._floor() or not (found := _record_checks.heaps(self.data)):
+            return None
+        return Doubt(
+            f"The values are heaped on multiples of {found[0]:g}: at least {found[1]:.0%} of them "
+            "were rounded further than the rest, which lowers H.",
+            f"Round them all to a step of {found[0]:g}, and fit again.",
+        )
+
+    def _bounce(self) -> Doubt | None:
+        if not self.wanted.integrated or self.failed or not _record_checks.bounces(self.fitted):
+            return None
+        return Doubt(
+            "Each change is partly undone by the next, as when trades bounce between the bid and "
+            "the ask. That is noise on the level, and lowers H.",
+            "Fit the midpoint of the quotes, or prices further apart.",
+        )
+
+    def _sizes(self) -> Doubt | None:
+        periods = self.wanted.periods or ()
+        if self._unseen_year() or not _record_checks.like_sizes(self.data, self.fitted, periods):
+            return None
+        return Doubt(
+            "The values look like the absolute or squared changes of a price: never negative, "
+            "commonest near zero, and mostly noise. Their H may be below the volatility's.",
+            "If they are, take it as a lower bound."
+            if self.wanted.noise
+            else f"If they are, allow for the noise with {self.say.noise}.",
+        )
+
+    def _sparse(self) -> Doubt | None:
+        counts = self.data.levels[1]
+        if (others := int(counts.sum() - counts.max())) >= min(_FEW, counts.max()):
+            return None
+        return Doubt(
+            f"Only {counted(others, 'value')} {'differs' if others == 1 else 'differ'} from the "
+            "commonest one, so the fit rests on little, and its interval is rough.",
+            "Use a finer or a longer record.",
+        )
+
+    def _not_gaussian(self) -> Doubt | None:
         if not (distance := distance_from_gaussian(self.fitted.model)):
             return None
-        return (
+        return Doubt(
             "The values are far from Gaussian (the cumulative shares differ by up to "
-            f"{distance:.0%}), which usually lowers H. With {self.say.ranks} only their ranks "
-            "count."
+            f"{distance:.0%}), which usually lowers H.",
+            f"With {self.say.ranks} only their ranks count.",
         )
 
-    def _season(self) -> str | None:
+    def _season(self) -> Doubt | None:
         peaks = Peaks(self.residuals.values)
         # In a long record a peak can be sure and still too faint to move H.
         strong = [p for p in peaks.towering(0.001) if peaks.power[p - 1] > 0.01 * peaks.power.sum()]
+        periods = self.wanted.periods or ()
+        strong = [p for p in strong if not any(belongs(p, each, peaks.n) for each in periods)]
         if not strong:
             return None
         period = f"{peaks.period(strong[0]):.5g}"
-        every = [*(f"{each:.10g}" for each in self.seasons), period]
-        return (
+        every = [*(f"{each:.10g}" for each in periods), period]
+        return Doubt(
             f"The residuals have a cycle of {period} steps, which the fit takes for memory or for "
-            f"noise. Add it to the seasons ({self.say.seasons(every)})."
+            "noise.",
+            f"Add it to the seasons ({self.say.seasons(every)}).",
         )
 
-    def _unseen_year(self) -> str | None:
+    def _unseen_year(self) -> Doubt | None:
         years = self.fitted.model.n / (self.data.per_year or np.inf)
         if not 0.25 < years < 2 or self.fitted.hurst < 0.5 + self.fitted.error:
             return None
-        return (
+        return Doubt(
             "The record covers less than two years, too little to fit a yearly season. If the "
-            "quantity has one, it passes for memory or for a trend, and only a longer record can "
-            "say what H is."
+            "quantity has one, it passes for memory or for a trend.",
+            "Only a longer record can say what H is.",
         )
 
-    def _shifts(self) -> str | None:
-        places = [self.data.span.start + time for time in rival_shifts(self.fitted.best.maximum)]
+    def _shifts(self) -> Doubt | None:
+        hurst, error = self.fitted.hurst, self.fitted.error
+        short = not self.failed and hurst < min(0.5 + _SOME_MEMORY * error, 1.0)
+        margin = _JUMP_MARGIN * min(_SHARP / error, 1.0) if short else 0.0
+        times = rival_shifts(self.fitted.best.maximum, margin)
+        places = [self.data.span.start + time for time in times]
         if not places:
             return None
-        if self.data.index is None:
-            shown = "position " + "; ".join(f"{place:,}" for place in places)
-        else:
-            shown = "; ".join(str(self.data.index[at]).removesuffix(" 00:00:00") for at in places)
-        return (
+        return Doubt(
             f"Short memory with {counted(len(places), 'jump')} in level (at "
-            f"{shown}) explains the record as well, so the memory may not be real. If the "
-            "instrument or the rules changed then, fit the stretches between the jumps."
+            f"{self._listed(places)}) explains the record as well, so the memory may not be real.",
+            "If the instrument or the rules changed then, fit the stretches between the jumps.",
         )
 
-    def _unsettled(self) -> str | None:
+    def _unsettled(self) -> Doubt | None:
         if self.fitted.error < _VAGUE:
             return None
-        return (
+        return Doubt(
             "The interval for H is wider than 1, and that for the trend hangs on H. The record is "
             "too short or too coarse to see past its short memory, or past a cycle of no fixed "
-            "length. Only a longer one can settle it, or an order that is known beforehand."
+            "length.",
+            "Only a longer record can settle it, or an order that is known beforehand.",
         )
 
-    def _misfit(self) -> str | None:
+    def _misfit(self) -> Doubt | None:
         if not self.residuals.misfit:
             return None
-        advice = (
+        return Doubt(
+            f"The model does not fit: the residuals have {self.residuals.misfit}, and the interval "
+            "does not allow for that.",
             "No order that is tried mends that. Give a higher one, as with "
             f"{self.say.order.format(6, 1)}, and quote H only if it stays put."
             if self.all_orders
-            else f"Use {self.say.any_order}."
-        )
-        return (
-            f"The model does not fit: the residuals have {self.residuals.misfit}, and the interval "
-            f"does not allow for that. {advice}"
+            else f"Use {self.say.any_order}.",
         )

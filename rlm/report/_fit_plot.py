@@ -11,8 +11,8 @@ from scipy import special
 
 from rlm._core.checks import Floats
 from rlm.data.series import Data
-from rlm.inference.fitted import Fitted
-from rlm.model.terms import Waves
+from rlm.inference.fitted import Candidate, Fitted
+from rlm.model.terms import Jumps, Polynomial, Waves
 from rlm.plots import Figure, style
 from rlm.plots.decorate import set_scales
 from rlm.report._plot import FITTED, SEEN, above_panels, thinned
@@ -45,11 +45,23 @@ def _record(ax: Axes, data: Data, fitted: Fitted, latent: Floats, deviation: Flo
 
     curve = fitted.mean
     curves = [latent - 2 * deviation, latent + 2 * deviation]
-    curves += [curve(model.time), curve.with_term(Waves())(model.time)]
+    curves += [curve(model.time), curve.only(Polynomial, Jumps)(model.time)]
     low, high, mean, trend = map(model.observation.to_units, curves)
 
     places, values = thinned(data.values)
     ax.plot(time[places], values, color="0.72", linewidth=0.5, label="record")
+    aside = np.concatenate([np.arange(0), *data.aside.values()]) - data.span.start
+    aside = aside[(aside >= 0) & (aside < model.n)]
+    if len(aside):
+        # A code such as -999 is drawn at the edge, or it would flatten all else.
+        margin = 0.1 * (np.nanmax(data.values) - np.nanmin(data.values))
+        least = (
+            np.nanmin(data.values) * 0.9
+            if model.observation.log
+            else np.nanmin(data.values) - margin
+        )
+        heights = np.clip(data.given[data.span][aside], least, np.nanmax(data.values) + margin)
+        ax.plot(time[aside], heights, "x", color=SEEN, markersize=4, label="set aside", zorder=5)
     # In a long record the band would hide all else, so its two edges are averaged over stretches.
     starts = np.linspace(0, model.n, model.n if model.n <= 1000 else 250, False).astype(int)
     widths = np.diff(starts, append=model.n)
@@ -86,18 +98,22 @@ def _spectrum(ax: Axes, fitted: Fitted, residuals: Residuals) -> None:
     set_scales(ax, "xy")
 
 
+def _name(candidate: Candidate) -> str:
+    p, q = candidate.order
+    return f"{p},{q}\nnoise" if candidate.parameters.model.noisy else f"{p},{q}"
+
+
 def _orders(ax: Axes, fitted: Fitted) -> None:
     """Each maximum with its interval, and an area that shows its weight."""
-    orders = sorted({each.order for each in fitted.candidates})
-    margin = 1.96 * fitted.error
-    ax.axhspan(fitted.hurst - margin, fitted.hurst + margin, color=FITTED, alpha=0.15, lw=0)
+    orders = sorted({_name(each) for each in fitted.candidates})
+    ax.axhspan(*fitted.interval(1.96), color=FITTED, alpha=0.15, lw=0)
     ax.axhline(fitted.hurst, color=FITTED, linewidth=1.2)
     ax.axhline(0.5, color="0.6", linewidth=0.8, linestyle=":")
     for each in fitted.candidates:
-        place, hurst = orders.index(each.order), each.hurst
+        place, hurst = orders.index(_name(each)), each.hurst
         ax.vlines(place, hurst - 1.96 * each.error, hurst + 1.96 * each.error, color=SEEN, lw=0.8)
         ax.plot(place, hurst, "o", color=SEEN, markersize=2 + 8 * math.sqrt(each.weight))
-    ax.set_xticks(range(len(orders)), [f"{p},{q}" for p, q in orders])
+    ax.set_xticks(range(len(orders)), orders)
     ax.tick_params("x", labelrotation=90 * (len(orders) > 6))
     ax.set(xlabel="order $p, q$", ylabel="$H$", xlim=(-0.6, len(orders) - 0.4))
     ax.set_title("Estimate", fontsize=10)

@@ -52,6 +52,11 @@ class Residuals:
         return float(self.chances.min())
 
     @property
+    def white(self) -> bool:
+        """Whether no band is surely off, by however little."""
+        return self.p_value >= _LEVEL
+
+    @property
     def misfit(self) -> str | None:
         """The worst departure that is both sure and large, in words."""
         sizes = np.abs(np.log(self.ratios + 1e-300)) * (self.chances < _LEVEL)
@@ -67,6 +72,8 @@ class Residuals:
     def __str__(self) -> str:
         if self.misfit:
             return "not white: the model does not fit"
-        if self.p_value < _LEVEL:
-            return f"nearly white: no band is surely off by {_LEAST_RATIO - 1:.0%}"
+        if not self.white:
+            return f"not white, but no band is surely off by {_LEAST_RATIO - 1:.0%}"
+        if self.p_value < 0.05:
+            return f"in doubt (p = {self.p_value:.2g}), but no band is surely off"
         return f"white as far as can be told (p = {self.p_value:.2g})"

@@ -8,13 +8,21 @@ from typing import Any
 
 from rlm.data.series import Data
 from rlm.model.observations.base import Traits
-from rlm.report.summary import p_value_text, trend_direction
+from rlm.report.summary import p_value_text
 
-#: With any of these flags, the numbers are where a search stopped, and these fields are None.
-FAILURES = {"unconverged", "bound"}
+#: These fields are None if the numbers are only where a search stopped.
 ESTIMATES = ("hurst", "low", "high", "standard_error", "uncorrected", "p_value")
 SLOPES = ("slope", "slope_low", "slope_high")
 
+#: With these flags, something other than the fitted model made the record, and nothing is claimed.
+_MISLED = {
+    "limits": "A limit that changes may pass for a trend or for memory",
+    "bounce": "A bounce in the level hides the memory of its changes",
+    "sizes": "The values look like the sizes of changes, which hide their memory",
+    "seasonal": "A season that is not fitted may pass for memory or for a trend",
+    "nonstationary": "The record does not look stationary",
+    "unsettled": "The record settles neither the memory nor the trend",
+}
 _WEAK = 0.65  # An interval that holds 1/2 and ends below this leaves room for little memory.
 _YEARS = {"century": 100, "decade": 10, "year": 1, "day": 1 / 365.25, "hour": 1 / 8766}
 
@@ -52,16 +60,21 @@ class Verdict:
             return "There is no estimate to quote: see why below."
         interval = f"95% interval {fields['low']:.2f} to {fields['high']:.2f}"
         found = f"H = {fields['hurst']:.2f} ({interval}){self.traits.subject}."
-        if "nonstationary" in self.flags:
-            return f"{found} The record does not look stationary: see below."
-        if "unsettled" in self.flags:
-            return f"{found} The record settles neither the memory nor the trend: see below."
+        if reason := next((_MISLED[flag] for flag in self.flags if flag in _MISLED), None):
+            return f"{found} {reason}: see below."
         sentences = [found, self._memory()]
         if fields["trend"]:
             sentences.append(self._trend())
         if set(self.flags) - {"shifts"}:
             sentences.append("Read the warning before you quote this.")
         return " ".join(sentences)
+
+    @property
+    def direction(self) -> str | None:
+        """What the trend does, if that is established."""
+        # In a path that may be wandering, every stretch has a slope of its own.
+        doubted = self.fields["hurst"] is None or {*_MISLED, "shifts"}.intersection(self.flags)
+        return None if doubted else _direction(self.fields)
 
     def _memory(self) -> str:
         p = p_value_text(self.fields["p_value"])
@@ -76,9 +89,11 @@ class Verdict:
         return f"The record is antipersistent: H = 1/2 is rejected ({p})."
 
     def _trend(self) -> str:
-        if trend_direction(self.fields):
+        if self.direction:
             return f"The {self.traits.slope} is real, given the memory: {self._slope('slope')}."
-        if trend_direction(self.fields, "least_squares"):
+        if _direction(self.fields):
+            return f"They may explain the {self.traits.slope} too."
+        if _direction(self.fields, "least_squares"):
             return f"No {self.traits.slope} is established, though least squares finds one."
         return f"No {self.traits.slope} is established."
 
@@ -88,6 +103,8 @@ class Verdict:
         centre, low, high = (steps * fields[kind + end] for end in ("", "_low", "_high"))
         size = max(abs(low), abs(high))
         # Both rows have the fit's digits, unless those would hide a far narrower interval.
+        if not math.isfinite(4 * size):
+            return "beyond floating point; change the units"
         width = min(steps * (fields["slope_high"] - fields["slope_low"]), 10 * (high - low))
         places = max(1 - math.floor(math.log10(max(width, 1e-6 * size, 1e-300) / 2)), 0)
         form = f"+,.{places}f" if places <= 6 and size < 1e9 else "+.2e"
@@ -102,3 +119,9 @@ class Verdict:
                 return name, years * per_year
         steps = 10 ** int(math.log10(n / 2))
         return f"{steps:,} steps", float(steps)
+
+
+def _direction(fields: dict[str, Any], kind: str = "slope") -> str | None:
+    """What the interval for a slope among a fit's fields says that the trend does, if anything."""
+    low, high = fields[f"{kind}_low"] or 0, fields[f"{kind}_high"] or 0
+    return "rises" if low > 0 else "falls" if high < 0 else None

@@ -30,6 +30,10 @@ class Wording(NamedTuple):
     any_order: str = "model='farima' with order='auto', which are the defaults"
     seasons: Callable[[list[str]], str] = lambda periods: f"season=[{', '.join(periods)}]"
     gap: str = "NaN"
+    keep: str = "outliers='keep'"
+    trend: str = "trend={}"
+    noise: str = "noise=True"
+    limits: str = "give each value's limit with limits=(low, high)"
     difference: str = "numpy.diff"
     fit_call: Callable[..., str] = _python_call
     """From options of :func:`rlm.fit` to what the user should type."""

@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from scipy import special
 
 from rlm._core import checks
 from rlm._core.checks import Floats
 from rlm._core.errors import DegenerateSeriesError
-from rlm.data.seasons import calendar_periods
+from rlm.data.instrument import censored
 from rlm.data.series import Data
 from rlm.estimators.result import normal_interval
 from rlm.inference import trend
 from rlm.inference.average import fit_model
 from rlm.inference.fitted import Fitted
 from rlm.model.assembly import Specification, model_of
-from rlm.model.terms import Waves
 from rlm.processes import Process
 from rlm.quantizers import Quantizer
+from rlm.report._fit_rows import model_rows, record_rows
 from rlm.report._residuals import Residuals
-from rlm.report._verdict import ESTIMATES, FAILURES, SLOPES, Verdict
-from rlm.report.summary import Summary, grid_fields, grid_rows
+from rlm.report._verdict import ESTIMATES, SLOPES, Verdict
+from rlm.report.summary import Summary, grid_fields
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,17 +37,18 @@ if TYPE_CHECKING:
 class Fit(Summary):
     """What :func:`rlm.fit` finds. It prints as text, and shows as a table in a notebook.
 
-    Its `flags` are among ``unconverged``, ``bound``, ``nonstationary``, ``unsettled``,
-    ``outliers``, ``sparse``, ``levels``, ``seasonal``, ``shifts`` and ``misfit``. With either of
-    the first two, `hurst` is where the search stopped, and no estimate; the report and `to_dict`
-    then give none.
+    Its `flags` are among ``outliers``, ``curved``, ``limits``, ``heaped``, ``bounce``, ``sizes``,
+    ``seasonal``, ``shifts``, ``nonstationary``, ``sparse``, ``unsettled``, ``unconverged``,
+    ``bound``, ``levels``, ``misfit``, ``interpolated`` and ``breaks``, with the likeliest cause
+    first. With ``curved``, ``unconverged`` or ``bound``, `hurst` is only where the search stopped;
+    the report and `to_dict` then give no estimate.
 
     Attributes
     ----------
     name : str or None
         The name of the series, if it came from pandas with one.
     quantizer : Quantizer or None
-        The quantizer that was found or given.
+        The quantizer that was found or given; the latest, if it changes.
     season : tuple of float
         The periods that were fitted, in steps.
     marginal : "gaussian" or "any"
@@ -68,6 +70,7 @@ class Fit(Summary):
     _all_orders: bool
     _fitted: Fitted
     _residuals: Residuals
+    _failed: bool
 
     @property
     def n(self) -> int:
@@ -84,6 +87,46 @@ class Fit(Summary):
         """The standard deviation of `hurst`, with the disagreement between the ARMA orders."""
         return self._fitted.error
 
+    def confidence_interval(self, confidence_level: float = 0.95) -> tuple[float, float]:
+        """Return ``(low, high)`` for `hurst`, with nominal coverage `confidence_level`.
+
+        Noise lowers :math:`H`, and a record seldom rules it out. So with ``noise="auto"`` the upper
+        end may lie further from `hurst` than the lower. It does not allow for the `warnings`.
+
+        Examples
+        --------
+        >>> import rlm
+        >>> x = rlm.FARIMA(0.8).simulate(4096, rng=0)
+        >>> low, high = rlm.fit(x, order=(0, 0), noise=False).confidence_interval()
+        >>> round(high - low, 2)
+        0.05
+        """
+        return self._fitted.interval(normal_interval(0.0, 1.0, confidence_level)[1])
+
+    @property
+    def noise(self) -> float:
+        """The share of the latent variance that is white noise; 0 if the fit does best without."""
+        return self._fitted.noise
+
+    @property
+    def outliers(self) -> pd.Series:
+        """The values that were set aside as slips or as interpolated, on their own index."""
+        import pandas as pd
+
+        index = self._aside if self._data.index is None else self._data.index[self._aside]
+        return pd.Series(self._data.given[self._aside], index, name=self.name)
+
+    @property
+    def _aside(self) -> np.ndarray:
+        return np.sort(np.concatenate([np.arange(0), *self._data.aside.values()]))
+
+    @property
+    def grids(self) -> dict[Any, Quantizer | None]:
+        """Each grid under the time at which it starts, as `quantizer` takes them."""
+        index, grids = self._data.index, self._data.instrument.grids
+        own = grids if len(grids) > 1 else {0: self.quantizer}
+        return {at if index is None else index[at]: grid for at, grid in own.items()}
+
     @property
     def p_value(self) -> float:
         """The two-sided p-value for :math:`H = 1/2`, allowing for the model's short memory."""
@@ -92,13 +135,15 @@ class Fit(Summary):
     @cached_property
     def uncorrected(self) -> float:
         """The estimate of :math:`H` that takes the values as exact and Gaussian; NaN if none."""
-        if self._fitted.model.coarseness == 0:
+        model = self._fitted.model
+        if not np.diff(model.observation.cells[:, model.observation.seen], axis=0).any():
             return self.hurst
         try:
-            exact = model_of(self._fitted.model.observation.exact(), self._wanted)
+            exact = model_of(model.observation.exact(), replace(self._wanted, noise=False))
         except DegenerateSeriesError:
             return math.nan
-        return fit_model(exact, self._all_orders).hurst
+        fitted = fit_model(exact, self._all_orders)
+        return fitted.hurst if fitted.best.converged else math.nan
 
     @property
     def order(self) -> tuple[int, int]:
@@ -109,7 +154,8 @@ class Fit(Summary):
     def process(self) -> Process | None:
         """The latent process of that `order`, about its season and trend; None if not stationary.
 
-        Its :math:`H` is that order's own. If the record is `integrated`, it is of the changes.
+        It is without any `noise`, and its :math:`H` is that order's own. If the record is
+        `integrated`, it is of the changes.
         """
         return self._fitted.process
 
@@ -123,10 +169,11 @@ class Fit(Summary):
 
     @property
     def slope(self) -> float | None:
-        """The trend's rise from end to end, per step; None if ``trend=0``.
+        """The trend's rise per step, or that of the line nearest to a curve; None if ``trend=0``.
 
         It is in the record's units, or their logarithm with ``log=True``. Under
-        ``marginal="any"`` it is the mean rise of the values that the latent trend brings.
+        ``marginal="any"`` it is the mean rise of the values that the latent trend brings. If the
+        seasons rise at different rates, it is that of their mean.
         """
         return trend.slope(self._fitted, 0.5) if self._wanted.degree else None
 
@@ -186,47 +233,45 @@ class Fit(Summary):
 
     @cached_property
     def _verdict(self) -> Verdict:
-        return Verdict(
-            self._fields(), self.flags, self._data, self._fitted.model.observation.traits
-        )
+        traits = self._fitted.model.observation.traits
+        return Verdict(self._numbers(), self.flags, self._data, traits)
 
     def _rows(self, label: str = "H") -> list[tuple[str, str]]:
-        model, step, gaps = self._fitted.model, self._data.step, self._verdict.fields["gaps"]
-        steps = f"a step is one {step}; " if step[0].isalpha() else f"a step is {step}; "
-        steps = {"step": "", "event": "events, one step each; "}.get(step, steps)
-        names = {v: f"a {k}" for k, v in calendar_periods(self._data.per_year, self.n).items()}
-        seasons = ", ".join(names.get(period, f"{period:.5g} steps") for period in self.season)
-        where = "the mean and the spread" if model.spread.season.term(Waves).periods else "the mean"
-        weight = sum(each.weight for each in self._fitted.candidates if each.order == self.order)
-        averaged = f"orders averaged; {model.family} has {weight:.0%}"
-        rows = [
+        return [
             *self._verdict.rows(self.hurst),
-            ("record", f"{steps}{gaps:,} missing" if gaps else f"{steps}none missing"),
-            *grid_rows(self.quantizer),
-            ("values", model.observation.traits.values),
-            ("season", f"{seasons}, in {where}" if seasons else "none"),
-            ("model", averaged if self._all_orders else str(model.family)),
+            *record_rows(self._data, self._verdict.fields),
+            *model_rows(self._fitted, self._wanted, self._data, self._all_orders),
+            ("residuals", str(self._residuals)),
         ]
-        if model.spread.volatility is not None:
-            rows.append(("variance", "changes, and is followed"))
-        return [*rows, ("residuals", str(self._residuals))]
 
     def _fields(self) -> dict[str, Any]:
+        return self._numbers() | {"direction": self._verdict.direction}
+
+    def _numbers(self) -> dict[str, Any]:
         found: dict[str, Any] = dict.fromkeys([*ESTIMATES, *SLOPES])
         naive: list[float | None] = [None] * 3
-        if not FAILURES.intersection(self.flags):
+        if not self._failed:
             found |= super()._fields() | {"uncorrected": self.uncorrected, "p_value": self.p_value}
             if self._wanted.degree:
                 found |= zip(SLOPES, [self.slope, *self.slope_interval()], strict=True)
         if self._wanted.degree:
             slope, error = trend.least_squares(self._fitted.model)
             naive = [slope, *normal_interval(slope, error, 0.95)]
+        data = self._data
         return {
-            "gaps": int(self.n - self._fitted.model.observation.seen.sum()),
+            "gaps": int(np.isnan(data.given[data.span]).sum()),
             **found,
             **{f"least_squares{end}": naive[i] for i, end in enumerate(["", "_low", "_high"])},
             "steps_per_year": self._data.per_year,
             **grid_fields(self.quantizer),
+            "grids": [
+                {"start": self._time(max(at, data.span.start)), **grid_fields(grid)}
+                for at, grid in zip(data.instrument.grids, self.grids.values(), strict=True)
+            ],
+            "censored": int(censored(data.whole, data.instrument.limits).sum()),
+            "outliers": [self._time(at) for at in self._aside.tolist()],
+            "breaks": [self._time(data.span.start + at) for at in self._wanted.breaks],
+            "noise": self.noise,
             "marginal": self.marginal,
             "season": list(self.season),
             "trend": self._wanted.degree,
@@ -237,3 +282,6 @@ class Fit(Summary):
             "log_likelihood": self.log_likelihood,
             "residual_p_value": self._residuals.p_value,
         }
+
+    def _time(self, position: int) -> int | str:
+        return position if self._data.index is None else self._data.label(position)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import functools
 import importlib.util
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -16,9 +17,13 @@ from rlm._core.checks import Seed
 from rlm._core.errors import announce
 from rlm.data.series import Data, take
 from rlm.inference.average import fit_model
-from rlm.model.assembly import Specification, assemble, with_periods
+from rlm.inference.curvature import better_degree
+from rlm.inference.fitted import Fitted
+from rlm.model.assembly import Specification, considered, with_periods
+from rlm.model.model import Model
+from rlm.model.screening import screened
 from rlm.processes.models import Family
-from rlm.quantizers import Quantizer
+from rlm.quantizers import Quantizer, Rounding
 from rlm.report._fit_checks import Checks
 from rlm.report._residuals import Residuals
 from rlm.report.findings import ARGUMENTS, Wording
@@ -30,7 +35,7 @@ _MOST_DEGREE, _MOST_SEASONS = 5, 6
 
 def fit(
     x: ArrayLike,
-    quantizer: Quantizer | Literal["auto"] | None = "auto",
+    quantizer: Quantizer | Mapping[Any, Rounding | None] | Literal["auto"] | None = "auto",
     *,
     model: str = "farima",
     order: tuple[int, int] | Literal["auto"] = "auto",
@@ -39,6 +44,9 @@ def fit(
     marginal: Literal["auto", "gaussian", "any"] = "auto",
     integrated: bool = False,
     log: bool = False,
+    noise: bool | Literal["auto"] = "auto",
+    limits: tuple[ArrayLike | None, ArrayLike | None] | None = None,
+    outliers: Literal["auto", "keep"] = "auto",
     rng: Seed = 0,
 ) -> Fit:
     r"""Fit long memory to a record as it is: rounded, seasonal, trending, skewed or with gaps.
@@ -47,9 +55,12 @@ def fit(
     ----------
     x : array_like
         One series of at least 32 values and at most :math:`2^{22}` points. NaN, a mask, and a
-        date that is absent from a pandas index are gaps.
-    quantizer : "auto", Quantizer or None
-        As in :func:`rlm.estimate`.
+        date that is absent from a pandas index are gaps. An ordered ``Categorical`` is a record
+        of classes.
+    quantizer : "auto", Quantizer, mapping or None
+        As in :func:`rlm.estimate`, but the grid may change. "auto" finds where it does. A mapping
+        takes the time at which each grid starts (a label of the index, or else a position) to that
+        :class:`Rounding`, or to None.
     model : "farima" or "fgn"
         The latent process: fARIMA, whose AR and MA terms allow for short memory, or fractional
         Gaussian noise, whose correlations depend on :math:`H` alone.
@@ -61,16 +72,27 @@ def fit(
         deviation), with as many harmonics as it needs. By default they are found from the dates and
         the spectrum.
     trend : int
-        The degree of a polynomial in time, from 0 (a constant) to 5.
+        The degree of a polynomial in time, from 0 (a constant) to 5. If the record surely bends by
+        more than its memory explains, a warning names the degree that fits.
     marginal : "auto", "gaussian" or "any"
         With "gaussian" the values are the latent series, rounded or not. With "any" they are an
-        unknown increasing function of it, so only their ranks count: use it for classes, counts,
-        rain and detection limits. By default it is "any" if the values do not look Gaussian.
+        unknown increasing function of it, so only their ranks count: use it for classes, counts
+        and rain. By default it is "any" if the values do not look Gaussian.
     integrated : bool
         The record holds levels, such as prices, and :math:`H` is that of their changes, whose
         variance may change. `trend` and `season` describe the levels.
     log : bool
         The model is for the logarithm of the record. The grid is still that of the values.
+    noise : "auto" or bool
+        Whether white noise was added to the latent series before it was recorded. By default that
+        is one more candidate wherever the memory is plain, and the interval for :math:`H` reaches
+        as high as unseen noise would allow. It is not offered for an `integrated` record.
+    limits : (low, high) or None
+        Detection limits and saturation. A value at or past one is known only to lie past it. Each
+        is None, a number, one for each value, or a Series of the limits from given times on.
+    outliers : "auto" or "keep"
+        By default, fill values, spikes, dropouts and interpolated stretches are set aside, a break
+        in an `integrated` record is allowed for, and a warning lists them.
     rng : int or numpy.random.Generator
         Seeds the simulations that take the bias off the fit of a very coarse record.
 
@@ -108,7 +130,9 @@ def fit(
     >>> found.season, found.quantizer.step, round(found.hurst, 1)
     ((12.0,), 2.0, 0.8)
     """
-    data = take(x, quantizer)
+    if not isinstance(outliers, str) or outliers not in ("auto", "keep"):
+        raise ValueError(f"outliers must be 'auto' or 'keep', not {outliers!r}")
+    data = take(x, quantizer, limits=limits, screen=outliers == "auto")
     result = fit_data(
         data,
         model=model,
@@ -118,6 +142,8 @@ def fit(
         marginal=marginal,
         integrated=integrated,
         log=log,
+        noise=noise,
+        outliers=outliers,
         rng=rng,
     )
     announce([*data.findings, *result._findings])
@@ -126,13 +152,57 @@ def fit(
 
 def fit_data(data: Data, *, rng: Seed, say: Wording = ARGUMENTS, **options: Any) -> Fit:
     """Return the result of :func:`fit` with all its `options`, without warning of its findings."""
-    from tqdm import tqdm
-
-    wanted = with_periods(data, _specification(data, say, **options))
+    wanted = _specification(data, say, **options)
     all_orders = isinstance(options["order"], str) and wanted.family.name == "farima"
     seed = checks.seed_sequence(0, rng if rng is not None else np.random.default_rng())
-    model = assemble(data, wanted)
+    if options["outliers"] == "auto":
+        data, wanted, models = screened(data, wanted)
+    else:
+        models = considered(data, wanted := with_periods(data, wanted))
     _mention_numba()
+
+    may_be_noisy = options["noise"] == "auto" and not wanted.integrated
+
+    def refit(degree: int) -> Fitted | None:
+        try:
+            model = considered(data, replace(wanted, degree=degree))[-1]
+            return fit_model(model, all_orders, try_noise=may_be_noisy)
+        except ValueError:
+            return None
+
+    fitted = _with_progress(models[-1], all_orders, np.random.default_rng(seed), may_be_noisy)
+    # Ranks would straighten a steep rise, so the first model is the one to look for a bend in.
+    degree = better_degree(models[0], fitted, refit)
+    residuals = Residuals(fitted.innovations)
+    doubts = Checks(
+        data=data,
+        wanted=wanted,
+        fitted=fitted,
+        residuals=residuals,
+        all_orders=all_orders,
+        better_degree=degree,
+        say=say,
+    )
+    return Fit(
+        name=data.name,
+        quantizer=data.grid,
+        season=wanted.periods or (),
+        marginal=fitted.model.observation.traits.marginal,
+        _findings=doubts.findings(),
+        _data=data,
+        _wanted=wanted,
+        _all_orders=all_orders,
+        _fitted=fitted,
+        _residuals=residuals,
+        _failed=doubts.failed,
+    )
+
+
+def _with_progress(
+    model: Model, all_orders: bool, rng: np.random.Generator, try_noise: bool
+) -> Fitted:
+    from tqdm import tqdm
+
     # With disable=None the bar is drawn only on a terminal.
     with tqdm(desc="removing bias", delay=2, leave=False, disable=None) as bar:
 
@@ -140,33 +210,15 @@ def fit_data(data: Data, *, rng: Seed, say: Wording = ARGUMENTS, **options: Any)
             bar.total = most
             bar.update(done - bar.n)
 
-        fitted = fit_model(model, all_orders, np.random.default_rng(seed), progress=progress)
-    residuals, seasons = Residuals(fitted.innovations), wanted.periods or ()
-    doubts = Checks(
-        data=data,
-        fitted=fitted,
-        residuals=residuals,
-        seasons=seasons,
-        all_orders=all_orders,
-        say=say,
-    )
-    return Fit(
-        name=data.name,
-        quantizer=data.grid,
-        season=seasons,
-        marginal=model.observation.traits.marginal,
-        _findings=doubts.findings(),
-        _data=data,
-        _wanted=wanted,
-        _all_orders=all_orders,
-        _fitted=fitted,
-        _residuals=residuals,
-    )
+        return fit_model(model, all_orders, rng, progress, try_noise=try_noise)
 
 
 def _specification(data: Data, say: Wording, **options: Any) -> Specification:
     order, marginal = options["order"], options["marginal"]
-    if isinstance(order, str) and order != "auto":
+    noise = options["noise"]
+    if not isinstance(noise, bool | np.bool_) and (not isinstance(noise, str) or noise != "auto"):
+        raise ValueError(f"noise must be 'auto', True or False, not {noise!r}")
+    if order is None or (isinstance(order, str) and order != "auto"):
         raise ValueError(f"order must be 'auto' or the pair (p, q), not {order!r}")
     if not isinstance(marginal, str) or marginal not in ("auto", "gaussian", "any"):
         raise ValueError(f"marginal must be 'auto', 'gaussian' or 'any', not {marginal!r}")
@@ -178,7 +230,17 @@ def _specification(data: Data, say: Wording, **options: Any) -> Specification:
             f"{say.levels} needs the sizes of the changes, and {say.ranks} keeps only the ranks "
             "of the values; drop one of them"
         )
-    if options["log"] and (bad := data.given <= 0).any():
+    noisy = not isinstance(noise, str) and bool(noise)
+    if options["integrated"] and noisy:
+        raise ValueError(
+            f"noise on a level is an MA term in its changes; with {say.levels}, drop {say.noise} "
+            f"and give {say.order.format(0, 1)}"
+        )
+    if data.ordinal and (options["integrated"] or options["log"]):
+        raise ValueError(
+            f"classes have no sizes; drop {say.levels if options['integrated'] else say.log}"
+        )
+    if options["log"] and (bad := data.whole <= 0).any():
         raise ValueError(
             f"log needs positive values, but {bad.sum():,} are not (the first is "
             f"{data.given[bad][0]:g}, at position {bad.argmax()}). Make them gaps if they stand "
@@ -191,6 +253,7 @@ def _specification(data: Data, say: Wording, **options: Any) -> Specification:
         marginal=marginal,
         integrated=bool(options["integrated"]),
         log=bool(options["log"]),
+        noise=noisy,
     )
 
 

@@ -142,12 +142,16 @@ class Summary(ABC):
 
 def grid_rows(grid: Quantizer | None) -> list[tuple[str, str]]:
     """The row of a table that describes a quantizer, if there is one."""
+    return [] if grid is None else [("grid", grid_text(grid))]
+
+
+def grid_text(grid: Quantizer | None) -> str:
     if isinstance(grid, Rounding):
         offset = f", offset {_number(grid.offset)}" if grid.offset else ""
-        return [("grid", f"step {_number(grid.step)}{offset}")]
+        return f"step {_number(grid.step)}{offset}"
     if isinstance(grid, Staircase):
-        return [("grid", f"a staircase of {len(grid.levels)} levels")]
-    return [] if grid is None else [("grid", "two values (signs)")]
+        return f"a staircase of {len(grid.levels)} levels"
+    return "not rounded" if grid is None else "two values (signs)"
 
 
 def grid_fields(grid: Quantizer | None) -> dict[str, Any]:
@@ -157,14 +161,16 @@ def grid_fields(grid: Quantizer | None) -> dict[str, Any]:
     return {"quantizer": kind, "step": step, "offset": offset}
 
 
-def trend_direction(fields: dict[str, Any], kind: str = "slope") -> str | None:
-    """What the interval for a slope among a fit's fields says that the trend does, if anything."""
-    low, high = fields[f"{kind}_low"] or 0, fields[f"{kind}_high"] or 0
-    return "rises" if low > 0 else "falls" if high < 0 else None
-
-
 def p_value_text(value: float) -> str:
-    return "p < 0.001" if value < 0.001 else f"p = {value:.{2 if value >= 0.1 else 3}f}"
+    shown = f"{value:.{2 if value >= 0.1 else 3}f}"
+    # "Rejected" must not stand beside a p that has been rounded up to the level.
+    return (
+        "p < 0.001"
+        if value < 0.001
+        else "p < 0.05"
+        if value < 0.05 == float(shown)
+        else f"p = {shown}"
+    )
 
 
 def paragraph(label: str, message: str) -> str:

@@ -175,6 +175,11 @@ def test_a_table_with_merged_cells_becomes_the_csv_that_pandas_writes():
     assert rows == [line.split(",") for line in frame.to_csv().splitlines()]
 
 
+def test_a_formula_in_a_table_stays_text():
+    page = BeautifulSoup(pd.DataFrame({"=1+1": [-0.5]}).to_html(index=False), "html.parser")
+    assert tables.rows_with_remarks(page) == [["'=1+1"], ["-0.5"]]
+
+
 def test_the_csv_of_a_report_keeps_its_verdict_and_warnings():
     with pytest.warns(rlm.RlmWarning):
         report = rlm.estimate(rlm.FGN(0.7).simulate(1024, rng=0).cumsum())

@@ -64,7 +64,7 @@ def test_the_fits_own_advice_works_as_typed(run):
     prices = np.round(50 * np.exp(NOISE.cumsum() / 50), 2)
     prices[100:103] = np.nan
     pd.Series(prices, name="x").fillna(-999).to_csv("x.csv", index=False)
-    options = QUICK
+    options = f"{QUICK} --keep-outliers"
     for flag in ("outliers", "nonstationary"):
         fields = json.loads(run(f"fit x.csv {options} --json")[1])
         warning = fields["warnings"][fields["flags"].index(flag)]
@@ -117,7 +117,7 @@ def test_workers_change_nothing(run, table):
 
 def test_a_surprise_in_one_column_stops_no_other(run, table, monkeypatch):
     monkeypatch.setattr(
-        "rlm.cli._analyses.take", lambda x, grid: {}[1] if x.name == "x" else take(x, grid)
+        "rlm.cli._analyses.take", lambda x, *a, **k: {}[1] if x.name == "x" else take(x, *a, **k)
     )
     rows = json.loads(run(f"{table} --jobs 1 --json")[1])
     assert "KeyError" in rows[0]["error"] and rows[-1]["hurst"] is not None
@@ -129,7 +129,7 @@ def test_a_terminal_gets_a_progress_bar(run, table, monkeypatch):
     assert run(f"{table} --jobs 1")[0] == 0 and "/5 " in terminal.getvalue()
 
 
-NAMES = ["=1+1", "@SUM(A1)", "+x", "-x", "a\x1b[2J\u202eb", r"US$ \frac $ <b>&"]
+NAMES = ["=1+1", "@SUM(A1)", "+x'", "-x", "a\x1b[2J\u202eb", r"US$ \frac $ <b>&"]
 
 
 def test_names_stay_text_in_the_table(run):
@@ -141,7 +141,7 @@ def test_names_stay_text_in_the_table(run):
     assert all(
         line.isprintable() and line.lstrip()[:1] not in [*"=+-@"] for line in text.split("\n")
     )
-    assert "'=1+1'" in text and r"a\x1b[2J\u202eb" in text and NAMES[-1] in text
+    assert "'=1+1'" in text and "'+x''" in text and r"a\x1b[2J\u202eb" in text and NAMES[-1] in text
 
 
 @pytest.mark.parametrize("command", ["estimate", f"fit {QUICK}"])
@@ -158,3 +158,22 @@ def test_a_name_stays_text_on_the_terminal_and_in_a_picture(run, command):
 def test_a_name_stays_text_in_a_notebook():
     page = rlm.fit(pd.Series(NOISE, name=NAMES[-1]), order=(0, 0))._repr_html_()
     assert r"US$ \frac $ &lt;b&gt;&amp;" in page and "mathjax_ignore" in page
+
+
+def test_limits_in_a_file_are_cells_with_no_option(run):
+    y = np.exp(rlm.FARIMA(0.8).simulate(900, rng=0)).round(2)
+    limit = np.repeat([1.005, 0.505, 0.205], 300)
+    cells = [f"<{at}" if v < at else ">5" if v > 5 else v for v, at in zip(y, limit, strict=True)]
+    pd.Series(cells, name="x").to_csv("x.csv", index=False)
+    fields = json.loads(run("fit x.csv --order 0 0 --json")[1])
+    assert fields["censored"] == np.sum((y < limit) | (y > 5))
+    clean = rlm.fit(y, order=(0, 0))
+    assert abs(fields["hurst"] - clean.hurst) < 2 * clean.standard_error
+
+
+@pytest.mark.parametrize(("word", "noise"), [("yes", True), ("no", False), ("auto", "auto")])
+def test_the_noise_option_is_that_of_the_function(run, word, noise):
+    y = rlm.FARIMA(0.9).simulate(900, rng=0) + np.random.default_rng(1).standard_normal(900) / 3
+    np.save("x.npy", y)
+    fields = json.loads(run(f"fit x.npy --order 0 0 --noise {word} --json")[1])
+    assert fields["high"] == rlm.fit(y, order=(0, 0), noise=noise).confidence_interval()[1]

@@ -40,7 +40,8 @@ def test_each_line_has_the_estimate_and_the_way_that_the_trend_goes(run, columns
 
 def test_without_a_trend_nothing_is_said_of_one(run, columns):
     _, up, _, flat = cells(run(f"{LINE} --trend 0")[1])
-    assert up[4] == "< 0.001"
+    assert up[2] == "none" and up[-1].startswith("curved")
+    assert len(flat) == 5
     assert not {"rises", "falls", "unproven"} & {*up, *flat}
 
 

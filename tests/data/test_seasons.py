@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import rlm
 from rlm.data.seasons import calendar_periods, find_seasons, harmonics
 
 TIME = np.arange(2400)
@@ -45,3 +46,22 @@ def test_a_season_has_twelve_harmonics_at_most_and_none_shorter_than_two_steps()
 )
 def test_a_calendars_period_must_last_two_steps_and_fit_twice(per_year, n, periods):
     assert calendar_periods(per_year, n) == periods
+
+
+def test_regular_gaps_invent_no_season():
+    paths = rlm.FGN(0.4).simulate(2000, 30, rng=0).cumsum(axis=1)
+    paths[:, np.arange(2000) % 7 < 3] = np.nan
+    assert sum(7 in np.round(find_seasons(x, 365.25), 1) for x in paths) <= 2
+
+
+@pytest.mark.parametrize("per_year", [12.0, None])
+def test_a_season_that_drifts_is_one_season(per_year):
+    time, rng = np.arange(3600), np.random.default_rng(0)
+    counts = []
+    for _ in range(20):
+        angle = np.pi * time / 6 + np.sin(time / 250 + rng.uniform(0, 6))
+        x = (3 + time / 1000) * np.sin(angle) + np.sin(2 * angle) + rng.standard_normal(3600)
+        found = find_seasons(x, per_year)
+        assert found[0] == pytest.approx(12, abs=0 if per_year else 0.15)
+        counts.append(len(found))
+    assert sum(counts) <= 22

@@ -11,19 +11,12 @@ import rlm
 from rlm.data.series import take
 from rlm.inference.average import fit_model
 from rlm.model.assembly import Specification, assemble
-from rlm.model.parts import Parameter, Part
+from rlm.model.parts import Noise
 from rlm.model.terms import Regressors
 from rlm.processes.models import Family
 
 N = 500
 LAGS = np.arange(N)
-
-
-class WhiteNoise(Part):
-    parameters = (Parameter("noise", 0.0, 20.0, 0.5),)
-
-    def apply(self, system, values):
-        return replace(system, noise=values["noise"])
 
 
 @dataclass
@@ -52,15 +45,16 @@ def test_white_noise_is_one_part():
     rng = np.random.default_rng(0)
     x = rlm.FARIMA(0.75).simulate(N, rng=rng) + 0.6 * rng.standard_normal(N)
     plain = model_of(x)
-    fitted = fit_model(replace(plain, latent=(*plain.latent, WhiteNoise())))
+    fitted = fit_model(replace(plain, latent=(*plain.latent, Noise())))
 
     def dense(hurst, noise):
         gamma = rlm.FARIMA(hurst).autocovariance(LAGS)
         innovations = 2 * np.pi * rlm.FARIMA(hurst).spectral_density(np.pi / 3)
         return restricted(x, linalg.toeplitz(gamma / innovations) + noise * np.eye(N))
 
+    share = fitted.best.parameters["noise"]
     best = optimize.minimize(lambda at: -dense(*at), [0.8, 0.5], bounds=[(0.5, 0.999), (0, 20)])
-    assert dense(min(fitted.hurst, 0.999), fitted.best.parameters["noise"]) > -best.fun - 0.05
+    assert dense(min(fitted.hurst, 0.999), share / (1 - share)) > -best.fun - 0.05
     without = optimize.minimize_scalar(lambda hurst: -dense(hurst, 0), bounds=(0.5, 0.999))
     gain = fitted.log_likelihood - fit_model(plain).log_likelihood
     assert gain == pytest.approx(without.fun - best.fun, abs=0.1)

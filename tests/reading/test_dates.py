@@ -31,7 +31,7 @@ def test_day_or_month_first_is_settled_by_the_whole_column_or_asked():
     for form in "%d/%m/%Y", "%m/%d/%Y":
         assert list(read(file(days.strftime(form))).index) == list(days)
     text = file(days[:12].strftime("%d/%m/%Y"))
-    with pytest.raises(ValueError, match=r"2020-01-02 could be 2020-02-01.*--dates='dmy'"):
+    with pytest.raises(ValueError, match=r"2020-01-02 could be 2020-02-01.*--dates=dmy"):
         read(text)
     assert read(text, dates="dmy").index[-1] == pd.Timestamp("2020-01-12")
     assert read(text, dates="mdy").index[-1] == pd.Timestamp("2020-12-01")
@@ -130,7 +130,7 @@ def test_newest_first_and_doubled_rows_are_mended_with_a_note(keep, seconds):
 
 def test_different_values_at_one_date_are_named():
     text = file(pd.date_range("2020-01-01", periods=599).insert(9, pd.Timestamp("2020-01-09")))
-    with pytest.raises(ValueError, match=r"different values first at 2020-01-09.*--dates='none'"):
+    with pytest.raises(ValueError, match=r"different values first at 2020-01-09.*--dates=none"):
         read(text)
     assert read(text, dates="none").tolist() == list(VALUES)
 
@@ -171,3 +171,20 @@ def test_dated_rows_at_the_ends_are_kept_as_gaps():
         "date,x\n2020-03-13,\n2020-03-14,1.5\n2020-03-15,0.5\n2020-03-16,Ice", missing="Ice"
     )
     np.testing.assert_array_equal(series, [np.nan, 1.5, 0.5, np.nan])
+
+
+@pytest.mark.parametrize("start", ["1500", "2000"])
+@pytest.mark.parametrize(
+    ("header", "form", "step"),
+    [
+        ("date", "{0.year}-{0.month:02}-{0.day:02}", "D"),
+        ("date", "{0.day}/{0.month}/{0.year}", "D"),
+        ("year,month", "{0.year},{0.month}", "M"),
+        ("year", "{0.year}", "Y"),
+    ],
+)
+def test_sparse_dates_are_gaps(start, header, form, step):
+    kept = np.unique([0, 599, *np.random.default_rng(0).choice(600, 100)])
+    times = pd.period_range(start, periods=600, freq=step)[kept]
+    series = read(file(map(form.format, times), header + ",x"))
+    assert np.flatnonzero(series.notna()).tolist() == kept.tolist()

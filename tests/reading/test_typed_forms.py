@@ -150,3 +150,31 @@ def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
         book.sheets["Old"].sheet_state = "hidden"
     np.testing.assert_array_equal(rlm.read_series(path), VALUES)
     np.testing.assert_array_equal(rlm.read_series(path, sheet="old"), -VALUES)
+
+
+@pytest.mark.parametrize(
+    ("start", "step"), [("1500-01", "M"), ("1990Q1", "Q"), ("2020-01-01", "D")]
+)
+def test_periods_in_parquet_are_time(tmp_path, start, step):
+    periods = pd.period_range(start, periods=61, freq=step)
+    EXPECTED.set_axis(periods.delete(9)).to_frame().to_parquet(tmp_path / "table")
+    series = rlm.read_series(tmp_path / "table", keep_gaps=True)
+    assert series.index.to_period(step).equals(periods)
+    np.testing.assert_array_equal(series, np.insert(VALUES, 9, np.nan))
+
+
+@pytest.mark.parametrize("form", ["xlsx", "parquet", "csv"])
+@pytest.mark.parametrize("step", ["45min", "50h"])
+def test_durations_are_time(tmp_path, form, step):
+    spans, path = pd.timedelta_range(0, periods=61, freq=step), tmp_path / "table"
+    frame = pd.DataFrame({"since": spans.delete(9), "Flow": VALUES})
+    if form == "xlsx":
+        book = pytest.importorskip("openpyxl").Workbook()
+        for row in [[*frame], *([span.to_pytimedelta(), v] for span, v in frame.to_numpy())]:
+            book.active.append(row)
+        book.save(path)
+    else:
+        getattr(frame, f"to_{form}")(path, index=False)
+    series = rlm.read_series(path, keep_gaps=True)
+    assert list(series.index) == list(spans)
+    np.testing.assert_array_equal(series, np.insert(VALUES, 9, np.nan))

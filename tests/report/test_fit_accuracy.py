@@ -9,7 +9,7 @@ from scipy import linalg, optimize, signal, stats
 import rlm
 
 pytestmark = pytest.mark.filterwarnings("ignore::rlm.RlmWarning")
-GIVEN = {"order": (0, 0), "season": None, "marginal": "gaussian"}
+GIVEN = {"order": (0, 0), "season": None, "marginal": "gaussian", "noise": False}
 
 
 def restricted(process, x, degree):

@@ -21,7 +21,8 @@ def flags(found, *candidates):
         data=found._data,
         fitted=Fitted(candidates),
         residuals=found._residuals,
-        seasons=(),
+        wanted=found._wanted,
+        better_degree=None,
         all_orders=True,
         say=ARGUMENTS,
     )

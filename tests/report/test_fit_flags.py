@@ -39,7 +39,7 @@ def wandering(hurst):
     [
         (wandering(1.25), {}, "H is 1 or more.*prices.*Otherwise quote H", "smooth"),
         (WHITE.cumsum().cumsum(), {}, "H is 1 or more.*prices.*smooth signal", "quote"),
-        (wandering(1.25).cumsum(), {"integrated": True}, "even the changes", "prices"),
+        (wandering(1.25).cumsum(), {"integrated": True}, "Even the changes", "prices"),
         (WHITE.cumsum(), {"order": (1, 0)}, "prices", "changes are"),
     ],
     ids=["wandering", "smooth", "changes", "walk"],
@@ -52,7 +52,7 @@ def test_a_record_that_is_not_stationary(x, options, said, unsaid):
 
 
 def test_two_values_that_wander_are_not_taken_for_prices():
-    y = np.sin(TIME / 60) + WHITE / 10 > 0
+    y = wandering(1.45) > np.median(wandering(1.45))
     assert "steadier shares" in doubts(y)["nonstationary"]
 
 
@@ -68,7 +68,7 @@ def test_a_walk_is_named_though_an_ar_term_stands_in_for_it():
         (np.diff(WHITE), {}, "with H at a bound.*changes of a stationary series"),
         (WHITE, {"integrated": True}, "with H at a bound.*looks stationary: drop"),
         (WHITE.cumsum().cumsum(), {}, r"with H at a bound, so the number is no estimate\.$"),
-        (WHITE + 50 * (-1) ** TIME, {"order": (1, 1)}, "AR or MA coefficient at a bound.*lower"),
+        (WHITE + 50 * (-1) ** TIME, {"order": (1, 1)}, "AR or MA coefficient at a bound"),
     ],
     ids=["changes", "not levels", "explained", "coefficient"],
 )
@@ -90,7 +90,7 @@ def test_a_search_that_ends_at_a_bound(x, options, said):
 def test_a_far_value_is_a_code_if_it_recurs_or_is_all_nines(value, count, named):
     x = MEMORY[:300].copy()
     x[50 : 50 + 60 * count : 60] = value
-    advice = doubts(x).get("outliers", "")
+    advice = doubts(x, outliers="keep").get("outliers", "")
     assert f"The value {value} ({count} of them)" in advice if named else not advice
 
 

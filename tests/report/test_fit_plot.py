@@ -121,7 +121,7 @@ def test_the_spectrum_is_that_of_the_process_with_the_residuals_about_it():
 
 
 def test_the_last_panel_shows_the_estimate_and_its_interval():
-    found = fit(NOISE, season=None)
+    found = fit(NOISE, season=None, noise=False)
     axes = found.plot().axes[2]
     assert [line.get_ydata()[0] for line in axes.lines[:2]] == [found.hurst, 0.5]
     ((_, low), (_, high)), *_ = axes.collections[0].get_segments()

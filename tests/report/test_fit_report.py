@@ -187,7 +187,7 @@ def test_a_warning_gives_advice_that_works(x, options, flag, advice, mended, hur
 
 
 def test_a_code_for_missing_values_is_named():
-    found = fit(CODED)
+    found = fit(CODED, outliers="keep")
     warning = found.warnings[found.flags.index("outliers")]
     assert "The value -99.9 " in warning and "a gap (NaN)" in warning
 
@@ -217,7 +217,7 @@ def test_the_report_answers_three_questions():
     assert all(words in text for words in ("a year", "30 missing", "step 2", "one month"))
     assert "The memory is long" in found.verdict
     assert "The trend is real" in found.verdict
-    assert fields["uncorrected"] == fit(y, quantizer=None).hurst < found.hurst - 0.03
+    assert fields["uncorrected"] == fit(y, quantizer=None, noise=False).hurst < found.hurst - 0.03
     assert fields["slope_low"] < fields["least_squares_low"] < fields["least_squares_high"]
     assert "<b>" not in found._repr_html_()
     assert found.plot().axes[0].get_title() == y.name

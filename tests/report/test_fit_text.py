@@ -117,7 +117,7 @@ def test_white_residuals_come_with_their_p_value():
 
 def test_a_sure_but_slight_misfit_is_no_doubt():
     found = fit(rlm.FARIMA(0.5, ma=[0, 0, 0.07]).simulate(40_000, rng=SEED), order=(0, 0))
-    assert rows(found)["residuals"].startswith("nearly white")
+    assert rows(found)["residuals"].startswith("not white, but")
     assert "misfit" not in found.flags
 
 

@@ -11,9 +11,9 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from rlm._core.checks import Floats
+from rlm.data.instrument import Instrument
 from rlm.model.regression import regress, with_seasons
-from rlm.model.terms import Curve, Spread
-from rlm.quantizers import Rounding
+from rlm.model.terms import Curve, SeasonalTrend, Spread
 
 #: The prior deviation of the mean's coefficients, in the record's own spread. Where cells are half
 #: lines a very wide prior throws the first steps far off, and the filter never quite recovers.
@@ -32,8 +32,10 @@ class Traits(NamedTuple):
     slope: str = "trend"
     unchecked: tuple[str, ...] = ()
     """The checks that cannot be made of such a record."""
+    restarts: bool = False
+    """Whether one wild change is a break, after which the level starts afresh."""
     too_low: str = "The record may hold changes of a stationary series: fit that series."
-    too_high: str = "{wanders} {try_levels} {otherwise}"
+    too_high: str = "{try_levels}{otherwise}"
 
 
 class FirstGuess(NamedTuple):
@@ -109,6 +111,11 @@ class Observation:
         fit = with_seasons(partial(regress, (self.cells - origin) / unit), mean, periods)
         return FirstGuess(self, *fit.restored(origin, unit), fit.residuals.mean)
 
+    def nuisance(self, mean: Curve, spread: Spread) -> Curve:
+        """Return the mean with what it needs so that a season in the spread misleads no trend."""
+        term = SeasonalTrend.of(mean, spread)
+        return mean if term is None else mean.with_term(term)
+
     @property
     def middles(self) -> Floats:
         """The middle of each value's cell, or the end of a half line."""
@@ -154,19 +161,19 @@ class Observation:
 
 @dataclass(frozen=True, eq=False)
 class Rounded(Observation):
-    """Values that were rounded to the nearest level of a grid."""
+    """Values that were rounded to a grid, or cut off at a limit."""
 
-    grid: Rounding
+    instrument: Instrument
 
     @property
     def traits(self) -> Traits:
         return super().traits._replace(uncorrected="exact")
 
     def _bounds(self, values: Floats) -> Floats:
-        return self.to_latent(values + np.array([[-0.5], [0.5]]) * self.grid.step)
+        return self.to_latent(self.instrument.bounds(values))
 
     def record(self, latent: Floats) -> Floats:
-        return np.where(self.seen, self.grid(self.to_units(latent)), np.nan)
+        return np.where(self.seen, self.instrument.record(self.to_units(latent)), np.nan)
 
 
 def centre_and_spread(values: Floats) -> tuple[float, float]:

@@ -9,12 +9,13 @@ import numpy as np
 from scipy import special
 
 from rlm._core.checks import Floats
+from rlm.data.instrument import Instrument
 from rlm.data.shares import some_times
 from rlm.model.observations.base import FirstGuess, Observation, Traits
 from rlm.model.regression import Regression, regress, with_seasons
 from rlm.model.terms import Curve
 
-_NODES, _TURNS = 160, 25
+_NODES, _TURNS, _POOLING = 160, 25, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +103,60 @@ class Ranks(Classes):
 
 
 @dataclass(frozen=True, eq=False)
+class PooledRanks(Ranks):
+    """Ranks under one law that is seen through several grids or limits.
+
+    A value then stands for a run of classes: those between all the bounds that the record has.
+    """
+
+    instrument: Instrument
+
+    @classmethod
+    def of(cls, values: Floats, log: bool, instrument: Instrument) -> PooledRanks:
+        """Find the classes' shares by the self-consistency algorithm of Turnbull (1976)."""
+        low, high = instrument.bounds(values)[:, ~np.isnan(values)]
+        # Rounding error must not make neighbouring cells overlap, and a point needs some width.
+        margin = 1e-4 * min((grid.step for grid in instrument.grids.values() if grid), default=0.0)
+        cells = np.where(
+            low < high, [low + margin, high - margin], [low, np.nextafter(low, np.inf)]
+        )
+        edges, index = np.unique(cells, return_inverse=True)
+        pairs, counts = np.unique(np.dot([len(edges), 1], index.reshape(2, -1)), return_counts=True)
+        first, last = np.divmod(pairs, len(edges))
+
+        def covering(weights: Floats) -> Floats:
+            opened, closed = (np.bincount(at, weights, len(edges)) for at in (first, last))
+            return np.asarray(np.maximum((opened - closed).cumsum()[:-1], 0.0))
+
+        # Slivers between two margins are covered by wide cells alone, and get nothing to start.
+        shares = covering(counts / (last - first))
+        shares[(np.diff(edges) < 3 * margin) & ~np.isin(edges[:-1], low)] = 0.0
+        for _ in range(_POOLING):
+            total = np.append(0.0, shares.cumsum())
+            shares = shares * covering(counts / (total[last] - total[first]))
+        kept = shares > 1e-4 / len(edges) ** 0.5
+        # Each class is named by a value inside it: its middle, its point, or one near its end.
+        ends = np.clip(edges, edges[1] - 2 * margin - 1e-9 * np.ptp(edges[1:-1]), None)
+        ends = np.minimum(ends, edges[-2] + 2 * margin + 1e-9 * np.ptp(edges[1:-1]))
+        levels = np.where(
+            np.isin(edges[:-1], low[low == high]), ends[:-1], ends[:-1] / 2 + ends[1:] / 2
+        )
+        scores = special.ndtri(shares[kept].cumsum()[:-1] / shares[kept].sum())
+        return cls(values, log, levels[kept], scores, instrument)
+
+    def _bounds(self, values: Floats) -> Floats:
+        low, high = self.instrument.bounds(values)
+        edges = np.concatenate([[-np.inf], self.thresholds, [np.inf]])
+        first = np.minimum(np.searchsorted(self.levels, low), len(self.levels) - 1)
+        last = np.maximum(np.searchsorted(self.levels, high, side="right"), first + 1)
+        return np.array([edges[first], edges[last]])
+
+    def record(self, latent: Floats) -> Floats:
+        levels = self.levels[np.searchsorted(self.thresholds, latent, side="right")]
+        return np.where(self.seen, self.instrument.record(levels), np.nan)
+
+
+@dataclass(frozen=True, eq=False)
 class TwoValues(Ranks):
     """A record of two values, which shows nothing of the latent scale or of its marginal law."""
 
@@ -113,8 +168,8 @@ class TwoValues(Ranks):
     def traits(self) -> Traits:
         plain = self.exact().traits._replace(uncorrected="exact")
         return (plain if self.gaussian else super().traits)._replace(
-            unchecked=("gaussian", "walk"),
-            too_high="{wanders} See whether shorter stretches, with steadier shares, agree.",
+            unchecked=("gaussian", "walk", "sizes"),
+            too_high="See whether shorter stretches, with steadier shares, agree.",
         )
 
     def to_units(self, latent: Floats) -> Floats:

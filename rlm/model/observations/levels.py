@@ -19,7 +19,7 @@ from rlm.model.observations.base import (
     centre_and_spread,
 )
 from rlm.model.regression import regress, with_seasons
-from rlm.model.terms import Curve, Polynomial
+from rlm.model.terms import Curve, Jumps, Polynomial, Spread
 
 _WIDEST_CELL = 1e3  # In the spread of the changes. It stands in for a half line.
 
@@ -37,9 +37,10 @@ class Levels(Observation):
             values=f"levels; H is that of their {'log changes' if self.log else 'changes'}",
             subject=" for the changes",
             slope="drift",
-            unchecked=("gaussian", "walk", "shifts", "year"),
+            unchecked=("gaussian", "walk", "shifts", "year", "curve", "noise", "sizes"),
+            restarts=True,
             too_low="The record looks stationary: drop {say.levels}.",
-            too_high="H is above 1, so even the changes are not stationary. Fit shorter stretches.",
+            too_high="Even the changes are not stationary, so fit shorter stretches.",
         )
 
     def cells_of(self, values: Floats) -> Floats:
@@ -57,6 +58,11 @@ class Levels(Observation):
     def first_guess(self, mean: Curve, periods: Sequence[float]) -> FirstGuess:
         # A change across a gap says less of the spread at any one time, but is better than nothing.
         middles, times = self.middles, np.flatnonzero(self.seen)
+        jumps = mean.term(Jumps)
+        places = np.searchsorted(times, jumps.times)
+        sizes = middles[places] - middles[places - 1]
+        for at, size in zip(places, sizes, strict=True):
+            middles = middles - size * np.where(np.arange(len(times)) >= at, 0.5, -0.5)
         drift = (middles[-1] - middles[0]) / times[-1]
         changes = (np.diff(middles) - drift * np.diff(times)) / np.sqrt(np.diff(times))
         centre, unit = centre_and_spread(drift + changes)
@@ -66,11 +72,15 @@ class Levels(Observation):
             )
         cells = GAP.repeat(len(self.values), axis=1)
         cells[:, times[1:]] = changes / unit
-        fit = with_seasons(partial(regress, cells), mean, periods)
+        fit = with_seasons(partial(regress, cells), mean.with_term(Jumps(())), periods)
         half_rise = (middles[-1] - middles[0]) / 2 if mean.term(Polynomial).degree else 0.0
         line = Curve(fit.mean.terms, {"constant": middles[0] + half_rise, "slope": half_rise})
+        line = line.with_term(jumps).plus(dict(zip(jumps.names, sizes, strict=True)))
         spread = replace(fit.restored(0.0, unit)[1], volatile=True)
         return FirstGuess(self, line, spread, fit.residuals.mean)
+
+    def nuisance(self, mean: Curve, spread: Spread) -> Curve:
+        return mean  # A drift is a constant in the changes, and the season's waves allow for that.
 
     def correlation(self, anomalies: Floats) -> float:
         # Rounding the levels makes their changes alternate.

@@ -4,9 +4,9 @@ import re
 from statistics import mode
 from typing import NamedTuple
 
-from rlm._core.calendar import YEAR
+from rlm._core.lattice import YEAR
 from rlm.reading._base import check_size, head_rows, quoted
-from rlm.reading._cells import ERROR, column_kind, counts_rows, folded, is_data, kind
+from rlm.reading._cells import ERROR, column_kind, counts_rows, folded, is_data, kind, limit
 from rlm.reading._table.separator import JUDGED, NONE, SPACES, sample_size, split
 
 #: A spreadsheet's error begins no comment, nor does a label such as #1.
@@ -86,6 +86,8 @@ def find_layout(lines: list[str], separator: str, skipped: int) -> TextLayout:
 def is_row(cells: list[str], kinds: list[str]) -> bool:
     """Whether the cells look like a row of the data."""
     right, wrong = _agreement(cells, kinds)
+    # Among words, <2 is a name or a remark.
+    right -= sum(bool(limit(cell)[0]) for cell in cells[:JUDGED]) if wrong else 0
     return right >= max(wrong, 1) and 2 * len(cells) >= len(kinds)
 
 
@@ -181,7 +183,7 @@ def _is_header_of_numbers(rows: list[_Row], first: int, kinds: list[str]) -> boo
 def _may_be_a_value(cell: str, headed: bool) -> bool:
     """Above a lone column, nothing tells a spoilt first value such as "about 1.5" from a name."""
     number = r"-?\d+([.,]\d+)?" if headed else r"-?\d+[.,]\d+"
-    return bool(re.fullmatch(rf"([a-z]+ |[<>~] ?){number}|{number} ?[^\d]{{1,3}}", cell))
+    return bool(re.fullmatch(rf"([a-z]+ |~ ?){number}|{number} ?[^\d]{{1,3}}", cell))
 
 
 def _is_empty_record(cells: list[str], below: list[str], kinds: list[str]) -> bool:

@@ -17,7 +17,9 @@ _STUCK = re.compile(r'(;|\t|",)-?\d[\d.,]{0,30}$').search
 
 
 def spaced(line: str) -> str:
-    """Keep a date and its time of day in one field, where spaces separate the fields."""
+    """Keep a date with its time of day, and a limit with its sign, where spaces separate fields."""
+    if any(sign in line for sign in "<>≤≥"):
+        line = re.sub(r"(?<!\S)([<>≤≥]=?) (?=-?\.?\d)", r" \1", line)
     if ":" in line:
         line = re.sub(r"(\d[-/.]\d+) +(?=\d\d?:\d\d)", r"\1T", line)
         line = re.sub(r"(:\d\d) (?=[AP]M\b)", r"\1", line)
@@ -136,6 +138,6 @@ def _is_one_column(
         return decimal == "," or all(re.search(r",\d{3}(\.|$)", line) for line in numbers)
     raise ValueError(
         f"lines such as {quoted(numbers[0])} are ambiguous: for one number a line, give the "
-        f"decimal mark with {option('decimal', ',')} or '.'; for two columns, "
+        f"decimal mark with {option('decimal', ',')} or a point; for two columns, "
         f"give {option('separator', ',')}"
     )

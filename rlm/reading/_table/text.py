@@ -26,7 +26,7 @@ from rlm.reading._base import (
     quoted,
     tally,
 )
-from rlm.reading._cells import is_data, kind, word
+from rlm.reading._cells import column_kind, is_data, kind, marked, unescaped, word
 from rlm.reading._table.layout import TextLayout, find_layout, is_comment, is_row
 from rlm.reading._table.separator import NONE, SPACES, fields, find_separator, spaced
 
@@ -85,7 +85,7 @@ def _go_to(stream: IO[str], line: int) -> None:
 
 
 def _clean(text: str) -> str:
-    return text.replace("\0", "").replace("\x1a", "").replace("\ufeff", "")
+    return unescaped(text).replace("\0", "").replace("\x1a", "").replace("\ufeff", "")
 
 
 def _check_length(text: str, limit: int, what: str) -> None:
@@ -175,6 +175,8 @@ def _rows(
                     cells = _Slipped(cells) if None in placed else [
                         placed.get(j, "") for j in range(max(j or 0 for j in placed) + 1)
                     ]  # fmt: skip
+                elif separator == SPACES and marked(last := " ".join(cells[width - 1 :]))[0]:
+                    cells[width - 1 :] = [last]
             numbers.append(number)
             rows.append(cells)
         above += len(lines)
@@ -250,7 +252,8 @@ def _chunk(numbers: list[int], rows: _Rows, table: Table) -> Chunk:
     even = {*map(len, rows)} == {width}
     for number, row in zip(numbers, () if even else rows, strict=False):
         if len(row) > width and row[width].strip()[:1] not in "#":
-            hint = f"; if it is a title, give {option('skip', number)}" if number < 20 else ""
+            title = number < 20 and column_kind(row) == "text"
+            hint = f"; if it is a title, give {option('skip', number)}" if title else ""
             raise ValueError(
                 f"row {number} has more than the {counted(width, 'field')} of the table; "
                 "put quotes round cells that contain the separator, "

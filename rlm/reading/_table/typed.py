@@ -6,11 +6,13 @@ import io
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import starmap
 from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 
+from rlm._core.dates import starts
 from rlm._core.recording import record_warnings
 from rlm.reading._base import Chunk, Options, Table, check_size, head_rows, listed, option, quoted
 from rlm.reading._table.text import text_table
@@ -102,11 +104,20 @@ def parquet_table(stream: IO[bytes]) -> Table:
 
     def column(position: int) -> Any:
         with _damage("Parquet"):
-            cells = file.read([names[position]]).column(names[position]).to_pandas()
-        return cells.array
+            return dated(position, file.read([names[position]]).column(0)).to_pandas().array
+
+    def dated(position: int, cells: Any) -> Any:
+        """pandas saves a period as a count of steps, and keeps their length aside."""
+        if not (saved := types.get(names[position], "")).startswith("period["):
+            return cells
+        counts = cells.cast("int64").fill_null(pd.NaT.value).to_numpy()
+        periods = pd.PeriodIndex.from_ordinals(counts, freq=saved[7:-1])
+        return importlib.import_module("pyarrow").array(starts(periods))
 
     with _damage("Parquet"):
-        first = next(file.iter_batches(head_rows(len(names)))).columns
+        described = (file.schema_arrow.pandas_metadata or {}).get("columns", [])
+        types = {each.get("field_name"): str(each.get("numpy_type")) for each in described}
+        first = starmap(dated, enumerate(next(file.iter_batches(head_rows(len(names)))).columns))
         head = [["" if cell is None else str(cell) for cell in c.to_pylist()] for c in first]
     rows = np.arange(1, length + 1, dtype=np.int32)
     return Table([[name] for name in names], head, [Chunk(rows, column)])

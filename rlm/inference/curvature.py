@@ -1,0 +1,74 @@
+"""Whether a trend bends by more than the record's memory would make it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rlm._core.checks import Floats
+from rlm._core.fourier import ordinates
+from rlm.inference import tuning
+from rlm.inference.fitted import Fitted
+from rlm.inference.shifts import rival_shifts
+from rlm.model.model import Model
+from rlm.model.terms import Polynomial
+
+
+def better_degree(model: Model, plain: Fitted, refit: Callable[[int], Fitted | None]) -> int | None:
+    """Return a higher degree of the trend than the `plain` fit has, if it is surely there.
+
+    `refit` fits a given degree. It is called only for those that a quick look at `model` suggests.
+    """
+    if "curve" in model.observation.traits.unchecked:
+        return None
+    suggested = _suggested(model)
+    for degree in suggested:
+        fitted = refit(degree)
+        if (
+            fitted
+            and fitted.hurst >= tuning.CURVE_HURST
+            and degree == suggested[0] < tuning.CURVE_MOST
+        ):
+            fitted = refit(degree := degree + 1)  # What is left of a curve keeps H high.
+        # A path that wanders bends every way, and no polynomial makes it stationary.
+        if fitted is not None and fitted.hurst < tuning.CURVE_HURST:
+            tails = (tuning.CURVE_CHANCE / 2, 1 - tuning.CURVE_CHANCE / 2)
+            # The highest term need not be sure by itself, if it is needed to see the others.
+            names = Polynomial(degree, model.n).names[model.mean.term(Polynomial).degree + 1 :]
+            ends = [[fitted.coefficient(name, tail) for tail in tails] for name in names]
+            if any(low > 0 or high < 0 for low, high in ends):
+                return None if _only_jumps(plain, fitted) else degree
+    return None
+
+
+def _only_jumps(plain: Fitted, bent: Fitted) -> bool:
+    """Whether a few jumps, which a polynomial follows roughly, do clearly better than it."""
+    if plain.model.observation.traits.marginal != bent.model.observation.traits.marginal:
+        return bool(rival_shifts(bent.best.maximum))  # The two likelihoods cannot be compared.
+    gain = bent.log_likelihood - plain.log_likelihood
+    return bool(rival_shifts(plain.best.maximum, gain + tuning.CURVE_MARGIN))
+
+
+def _suggested(model: Model) -> list[int]:
+    """The degrees whose power stands above the line through the low frequencies, highest first."""
+    seen, least = model.observation.seen, model.mean.term(Polynomial).degree + 1
+    if seen.sum() < tuning.CURVE_LEAST or least > tuning.CURVE_MOST:
+        return []
+    # The spread is put back, or it would modulate the curve.
+    x = (model.anomalies * model.spread(model.time))[seen]
+    basis = np.linalg.qr(
+        np.transpose(Polynomial(tuning.CURVE_MOST, model.n).columns(model.time[seen]))
+    )[0]
+    sizes = x @ basis
+    count = min(max(int(len(x) ** 0.6), 16), 128)
+    power: Floats = 2 * np.pi * ordinates(x - basis @ sizes, count)[2:] + 1e-300
+    logs = np.log(np.arange(3.0, count + 1))
+    exponent = np.clip(np.polyfit(logs, np.log(power), 1)[0], -1.0, 0.0)
+    level = np.mean(power * np.exp(-exponent * logs))
+    # A polynomial of degree k is much like a wave of k / 2.5 cycles.
+    return [
+        degree
+        for degree in range(tuning.CURVE_MOST, least - 1, -1)
+        if sizes[degree] ** 2 > tuning.CURVE_SUGGESTED**2 * level * (degree / 2.5) ** exponent
+    ]
