@@ -37,6 +37,7 @@ parts:
       - file: book/notation
       - file: book/command-line
       - file: book/files
+      - file: book/imperfect-records
       - file: book/performance
       - file: book/api
         sections:

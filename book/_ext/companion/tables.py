@@ -7,6 +7,8 @@ from bs4 import BeautifulSoup, Tag
 from docutils import nodes
 from sphinx.application import Sphinx
 
+from rlm._core.spreadsheet import inert
+
 
 def rows_of(table: Tag) -> list[list[str]]:
     """The text of an HTML table as a rectangle, repeating a cell wherever it spans."""
@@ -32,7 +34,8 @@ def rows_with_remarks(output: Tag, printed: str = "") -> list[list[str]]:
     round_it = (tag for tag in output.find_all(["p", "summary"]) if not tag.find_parent("table"))
     remarks = [*(tag.get_text() for tag in round_it), *filter(str.strip, printed.splitlines())]
     blanks = [""] * (len(rows[0]) - 1)
-    return rows + [[" ".join(remark.split()), *blanks] for remark in remarks]
+    rows += [[" ".join(remark.split()), *blanks] for remark in remarks]
+    return [[*map(inert, row)] for row in rows]
 
 
 def _add_links(app: Sphinx, doctree: nodes.document, docname: str) -> None:
