@@ -17,6 +17,8 @@ _UNITS = {"week": 7 * DAY, "day": DAY, "hour": HOUR, "minute": MINUTE, "second":
 _LONGEST_HOLIDAY = 4
 # The median wait in a record that has a value at one place in 23, taken at random.
 _LONGEST_WAIT = 16
+# The same in days, for visits that keep to a rough schedule, as a river's monthly samples do.
+_LONGEST_ROUND = 45
 
 _Floats = NDArray[np.float64]
 _Integers = NDArray[np.int64]
@@ -66,8 +68,12 @@ def find_lattice(times: pd.Index, allow_sparse: bool) -> Lattice | None:
 
     # Trades stamped to the second fall on a lattice too, so more is asked of short steps.
     found = dense = _dense(ticks, 0.7 if timed and usual < MINUTE else 0.5)
-    if not dense and allow_sparse:
-        found = _visits(ticks) if timed else _thinned(ticks) if yearly else None
+    if allow_sparse and steps.min() < steps.max():
+        sparse = _visits(ticks) if timed else _thinned(ticks) if yearly else None
+        # Mondays, Wednesdays and Fridays are days with gaps, and not a late or early 56 hours.
+        between = dense[1] / sparse[1] if dense and sparse else 0.0
+        if not dense or (1 < between < 4.5 and abs(between - round(between)) > 0.05):
+            found, dense = sparse, None
     if not found:
         return None
     places, length = found
@@ -91,8 +97,10 @@ def _thinned(ticks: _Floats) -> tuple[_Integers, float] | None:
         return None
     size = np.gcd.reduce(steps.astype(np.int64))
     places = np.append(0, np.cumsum(steps.astype(np.int64) // size))
-    empty = np.median(steps) > _LONGEST_WAIT * size or too_sparse(places)
-    return None if empty else (places, float(size))
+    short, usual = np.quantile(steps / size, [0.25, 0.5])
+    # A quarter of the waits between chance events are below 0.42 of the median.
+    longest = _LONGEST_ROUND if size == DAY and short > 0.6 * usual else _LONGEST_WAIT
+    return None if usual > longest or too_sparse(places) else (places, float(size))
 
 
 def _visits(ticks: _Floats) -> tuple[_Integers, float] | None:
@@ -103,11 +111,8 @@ def _visits(ticks: _Floats) -> tuple[_Integers, float] | None:
         if size >= DAY or np.mean(np.diff(places) == 1) >= 0.5 * len(places) / places[-1]:
             return found
     # At most one reading a day, at whatever time of the working day it was taken.
-    if np.ptp(np.quantile(ticks % DAY, [0.05, 0.95])) <= 12 * HOUR and (
-        found := _thinned(ticks // DAY)
-    ):
-        return found[0], found[1] * DAY
-    return None
+    by_day = np.ptp(np.quantile(ticks % DAY, [0.05, 0.95])) <= 12 * HOUR
+    return _thinned(ticks // DAY * DAY) if by_day else None
 
 
 def _dense(ticks: _Floats, share: float) -> tuple[_Integers, float] | None:

@@ -18,6 +18,7 @@ from rlm.correction.grid import find_quantizer
 from rlm.quantizers import Rounding, Sign
 
 _WINDOW = 24  # So many moves are looked at together for a grid.
+_WIDEST, _MISSES = 768, 4  # The window is doubled up to this, or till it has shown none so often.
 _MOST_TRIED, _MOST_GRIDS = 8, 12
 _EVIDENCE = 14.0  # Minus the log of the chance that a stretch is found where there is none.
 
@@ -34,8 +35,9 @@ def find_grids(values: Floats, overall: Rounding | None) -> Grids:
     starts = [(0, found[0][1])]
     for (at, grid), (stop, later) in zip(found[1:], [*found[2:], (len(moves), None)], strict=False):
         # A few values that a neighbour's grid holds need none of their own.
-        if stop - at < _WINDOW and stop < len(moves) and later is not None:
-            grid = later if _off(values[moves[at:stop]], later).max() < 1e-6 else grid
+        if stop - at < _WINDOW and stop < len(moves):
+            near = [each for each in (later, starts[-1][1]) if each is not None]
+            grid = next((g for g in near if _held(values[moves[at:stop]], g) == stop - at), grid)
         if grid != starts[-1][1]:
             starts.append((int(moves[at]), grid))
     if not 1 < len(starts) <= _MOST_GRIDS or _by_size(values, starts):
@@ -110,20 +112,38 @@ def _candidates(y: Floats, base: Rounding | None) -> Iterator[tuple[Rounding, fl
     gaps = np.diff(windows)
     least, ties = np.where(gaps > 0, gaps, np.inf).min(axis=1), (gaps == 0).sum(axis=1)
     coarse = (ties > 1) & (least > (1.5 * base.step if base else 0.0)) & np.isfinite(least)
-    windows = windows[coarse][np.argsort(-ties[coarse], kind="stable")]
+    left = np.flatnonzero(coarse)[np.argsort(-ties[coarse], kind="stable")]
     for _ in range(_MOST_TRIED):
-        if not len(windows):
+        if not len(left):
             return
-        first, windows = windows[0], windows[1:]
-        grid = find_quantizer(first)
-        if isinstance(grid, Sign):
-            step = float(f"{first[-1] - first[0]:.12g}")
-            grid = Rounding(step, round(math.remainder(first[0], step) / step, 9) * step)
-        if grid is not None and (base is None or grid.step > 1.5 * base.step):
-            slack = min(1.5 * float(_off(first, grid).max()) + 1e-6, 0.199)
+        grid, slack = _widest(y, _WINDOW * int(left[0]), base)
+        left = left[1:]
+        if grid is not None:
             yield grid, slack
-            # A tick is often halved, and the halves may be printed too roughly to show in a window.
-            if base is not None and grid.step > 4 * base.step and 1e-3 < slack < 0.1:
-                yield Rounding(grid.step / 2, grid.offset), 2 * slack
-            same = (_off(windows, grid) <= slack).all(axis=1)
-            windows = windows[~same]
+            left = left[(_off(windows[left], grid) > slack).any(axis=1)]
+
+
+def _widest(y: Floats, start: int, base: Rounding | None) -> tuple[Rounding | None, float]:
+    """The grid of the widest stretch round a window that has one coarser than `base`.
+
+    A few levels can mislead: sixteenths that are printed in cents look like a step of 0.06.
+    """
+    found, slack, width, misses = None, 0.0, _WINDOW, 0
+    while misses < _MISSES and width <= _WIDEST:
+        misses += 1
+        for first in sorted({start, max(start + _WINDOW - width, 0)}):
+            if grid := _coarser(own := y[first : first + width], base):
+                misses = 0
+                # Values of the next stretch that lie near this grid must not blur it.
+                if not found or not math.isclose(grid.step, found.step, rel_tol=0.005):
+                    found, slack = grid, min(1.5 * float(_off(own, grid).max()) + 1e-6, 0.199)
+        width *= 2
+    return found, slack
+
+
+def _coarser(y: Floats, base: Rounding | None) -> Rounding | None:
+    grid = find_quantizer(y)
+    if isinstance(grid, Sign):
+        step = float(f"{np.ptp(y):.12g}")
+        grid = Rounding(step, round(math.remainder(y[0], step) / step, 9) * step)
+    return grid if grid is not None and (base is None or grid.step > 1.5 * base.step) else None

@@ -48,7 +48,7 @@ SLOW, CANCELLED, CANCELLING_COST = 0.5, 0.25, 2.0
 NOISE_ADMITTED = 4.0
 #: What it pays beyond Akaike's price, among all orders and beside a given one. Its H is far less
 #: sure, so that at less it would cost a clean record more than a tenth of its accuracy.
-NOISE_COST, NOISE_COST_BESIDE_ONE = 0.5, 3.0
+NOISE_COST, NOISE_COST_BESIDE_ONE = 0.5, 4.0
 
 # A trend that bends.
 CURVE_LEAST, CURVE_MOST = 100, 4  # The fewest values that it is looked for in; the highest degree.

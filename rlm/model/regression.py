@@ -16,12 +16,14 @@ from rlm._core.checks import Floats
 from rlm._core.errors import DegenerateSeriesError
 from rlm.data.peaks import Peaks
 from rlm.data.seasons import harmonics
-from rlm.model.terms import Curve, Polynomial, Spread, Waves
+from rlm.model.terms import Curve, GrowingWaves, Polynomial, Spread, Waves
 from rlm.statespace.truncated import Truncated, truncated
 
 #: A harmonic is taken if chance would make it less often than this. A spare one costs little in
 #: the mean, where the likelihood allows for it, and more in the spread.
 _MEAN_LEVEL, _SPREAD_LEVEL = 0.01, 0.002
+#: Likewise for a trend in one of the first so many waves of the mean.
+_GROWTH_LEVEL, _MOST_GROWING = 0.01, 4
 #: Weak priors, in the record's own spread, hold the fit where a season has one value only.
 _MEAN_PRIOR, _SPREAD_PRIOR = 10.0, 1.0
 
@@ -49,7 +51,10 @@ def with_seasons(
     periods: Sequence[float],
     in_spread: bool = True,
 ) -> Regression:
-    """Add each period to the mean, and then the harmonics that it and the log spread need."""
+    """Add each period to the mean, and then the harmonics that it and the log spread need.
+
+    If the mean has a trend, so may each of its first waves.
+    """
     n, wanted = mean.term(Polynomial).n, [each for p in periods for each in harmonics(p)]
     fit = solve(mean.with_term(Waves(_distinct(periods, n))), Curve((Polynomial(0, n), Waves())))
 
@@ -59,9 +64,17 @@ def with_seasons(
         more = _distinct([*taken, *new], n)
         return None if more == taken else curve.with_term(Waves(more))
 
-    for _ in range(4 if periods else 0):
+    def growing() -> Curve | None:
+        if not mean.term(Polynomial).degree or fit.mean.only(GrowingWaves).terms:
+            return None
+        peaks = Peaks(fit.residuals.mean * np.linspace(-1, 1, n))
+        taken = fit.mean.term(Waves).periods[:_MOST_GROWING]
+        new = tuple(period for period in taken if peaks.chance(period) < _GROWTH_LEVEL / len(taken))
+        return fit.mean.with_term(GrowingWaves(Waves(new), n)) if new else None
+
+    for _ in range(5 if periods else 0):
         # What is left of the mean looks like spread, so the mean is settled first.
-        if more := richer(fit.mean, fit.residuals.mean, _MEAN_LEVEL):
+        if more := richer(fit.mean, fit.residuals.mean, _MEAN_LEVEL) or growing():
             fit = solve(more, fit.log_spread)
         elif in_spread and (more := richer(fit.log_spread, fit.residuals.square, _SPREAD_LEVEL)):
             fit = solve(fit.mean, more)

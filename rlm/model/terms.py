@@ -65,6 +65,21 @@ class Waves(Regressors):
 
 
 @dataclass(frozen=True)
+class GrowingWaves(Regressors):
+    """Waves times a line from -1 to 1 over n steps: a season that grows, fades or comes earlier."""
+
+    waves: Waves
+    n: int
+
+    @property
+    def names(self) -> list[str]:
+        return [f"growing {name}" for name in self.waves.names]
+
+    def columns(self, time: Floats) -> list[Floats]:
+        return [(2 * time / (self.n - 1) - 1) * wave for wave in self.waves.columns(time)]
+
+
+@dataclass(frozen=True)
 class Jumps(Regressors):
     """A shift in level at each of some times."""
 

@@ -6,7 +6,7 @@ from rlm.data.seasons import calendar_periods
 from rlm.data.series import Data
 from rlm.inference.fitted import Fitted
 from rlm.model.assembly import Specification
-from rlm.model.terms import Waves
+from rlm.model.terms import GrowingWaves, Waves
 from rlm.report.summary import grid_rows, grid_text
 
 _Rows = list[tuple[str, str]]
@@ -34,6 +34,7 @@ def model_rows(fitted: Fitted, wanted: Specification, data: Data, all_orders: bo
     names = {steps: f"a {name}" for name, steps in calendar_periods(data.per_year, model.n).items()}
     seasons = ", ".join(names.get(each, f"{each:.5g} steps") for each in wanted.periods or ())
     where = "the mean and the spread" if model.spread.season.term(Waves).periods else "the mean"
+    where += "; it changes" if model.mean.only(GrowingWaves).terms else ""
     weight = sum(c.weight for c in fitted.candidates if c.parameters.model.latent == model.latent)
     family = f"{model.family} with noise" if model.noisy else str(model.family)
     rows = [
