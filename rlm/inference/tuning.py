@@ -85,3 +85,7 @@ LATER_JUMP, TRIED_JUMP = 0.55, 0.7
 STAND_IN_ORDER = 32  # An autoregression that stands in for long memory. The filter is spared if
 NO_HOPE = 26.0  # the rival lies so far below that, which has the higher order to help it.
 RIVAL_OPTIMISM, RIVAL_HOPELESS = 2.0, 5.0  # As OPTIMISM and HOPELESS, while the steps do well.
+
+# One jump on top of the memory. It pays for its time as above.
+JUMP_SUGGESTED = 3.9  # It is fitted if its standard score is above this,
+JUMP_MARGIN = 2.0  # and believed if it gains this much beyond that price.

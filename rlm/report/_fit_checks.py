@@ -14,7 +14,9 @@ from rlm.data.peaks import Peaks
 from rlm.data.seasons import belongs
 from rlm.data.series import Data
 from rlm.data.slips import codes
+from rlm.inference.average import fit_model
 from rlm.inference.fitted import Candidate, Fitted
+from rlm.inference.jumps import lone_jump, trend_may_be_steps
 from rlm.inference.shifts import rival_shifts
 from rlm.model.assembly import Specification, distance_from_gaussian
 from rlm.model.model import Parameters
@@ -72,8 +74,10 @@ class Checks:
         }
         # A curve or a season that was left in looks like jumps, a walk and another law.
         left_in = bool(causes["curved"] or causes["seasonal"])
-        shifts = None if left_in or self._walk else self._if_apt("shifts", self._shifts)
-        wanders = None if shifts else self._nonstationary()
+        steady = not (left_in or self._walk)
+        shifts = self._if_apt("shifts", self._shifts) if steady else None
+        causes["jump"] = self._if_apt("shifts", self._jump) if steady and not shifts else None
+        wanders = None if shifts or causes["jump"] else self._nonstationary(any(causes.values()))
         plain = not (wanders or any(causes.values()))
         # An order that is too low can drive H above 1 in a record that does not wander.
         apt = plain or not (any(causes.values()) or self.all_orders or self._walk)
@@ -86,7 +90,10 @@ class Checks:
             "unsettled": None if wanders else self._unsettled(),
             "unconverged": self._unconverged(),
             "bound": self._bound(),
+            "offset": self._if_apt("shifts", self._offset) if plain and not shifts else None,
         }
+        if causes["curved"]:  # That is why there is no estimate, and the rest only follows from it.
+            doubts = causes
         raised = [(flag, doubt) for flag, doubt in doubts.items() if doubt]
         said = {flag: doubt.fault for flag, doubt in raised}
         if raised:
@@ -172,7 +179,7 @@ class Checks:
             f"The fit stopped with {where} at a bound, so the number is no estimate.", advice
         )
 
-    def _nonstationary(self) -> Doubt | None:
+    def _nonstationary(self, explained: bool) -> Doubt | None:
         try_levels = (
             f"If it holds prices or other levels, fit their changes with {self.say.levels}, and "
             f"for prices add {self.say.log}."
@@ -190,7 +197,9 @@ class Checks:
             otherwise = " Otherwise do not quote H, as the residuals are not white."
         too_high = self.fitted.model.observation.traits.too_high
         return Doubt(
-            "H is 1 or more: the record wanders, and has no mean to return to.",
+            "H is 1 or more, as if the record wandered."
+            if explained
+            else "H is 1 or more: the record wanders, and has no mean to return to.",
             too_high.format(try_levels=try_levels, otherwise=otherwise),
         )
 
@@ -309,10 +318,14 @@ class Checks:
         )
 
     def _shifts(self) -> Doubt | None:
-        hurst, error = self.fitted.hurst, self.fitted.error
+        fitted = self.fitted
+        if self.residuals.misfit and not self.all_orders:
+            # The rival has an AR term, and must not win by what a given order lacks.
+            fitted = fit_model(fitted.model.with_order(0, 0), all_orders=True)
+        hurst, error = fitted.hurst, fitted.error
         short = not self.failed and hurst < min(0.5 + _SOME_MEMORY * error, 1.0)
         margin = _JUMP_MARGIN * min(_SHARP / error, 1.0) if short else 0.0
-        times = rival_shifts(self.fitted.best.maximum, margin)
+        times = rival_shifts(fitted.best.maximum, margin)
         places = [self.data.span.start + time for time in times]
         if not places:
             return None
@@ -320,6 +333,27 @@ class Checks:
             f"Short memory with {counted(len(places), 'jump')} in level (at "
             f"{self._listed(places)}) explains the record as well, so the memory may not be real.",
             "If the instrument or the rules changed then, fit the stretches between the jumps.",
+        )
+
+    def _jump(self) -> Doubt | None:
+        if (time := lone_jump(self.fitted)) is None:
+            return None
+        return Doubt(
+            f"The level jumps at {self.data.label(self.data.span.start + time)}, by more than the "
+            "memory explains. That raises H, and passes for a trend.",
+            "If the instrument or the site changed then, fit the stretches on either side.",
+        )
+
+    def _offset(self) -> Doubt | None:
+        _, *times = self.data.instrument.within(self.data.span).grids
+        if self.failed or not (times and self.wanted.degree):
+            return None
+        if not trend_may_be_steps(self.fitted, tuple(times)):
+            return None
+        return Doubt(
+            f"The grid changes at {self._listed([self.data.span.start + at for at in times])}. If "
+            "the instrument's zero moved then too, no trend is established.",
+            "Quote the slope only if the instruments are known to agree.",
         )
 
     def _unsettled(self) -> Doubt | None:

@@ -20,6 +20,8 @@ _MISLED = {
     "bounce": "A bounce in the level hides the memory of its changes",
     "sizes": "The values look like the sizes of changes, which hide their memory",
     "seasonal": "A season that is not fitted may pass for memory or for a trend",
+    "jump": "A jump in level passes for memory or for a trend",
+    "misfit": "The model does not fit the record",
     "nonstationary": "The record does not look stationary",
     "unsettled": "The record settles neither the memory nor the trend",
 }
@@ -73,7 +75,7 @@ class Verdict:
     def direction(self) -> str | None:
         """What the trend does, if that is established."""
         # In a path that may be wandering, every stretch has a slope of its own.
-        doubted = self.fields["hurst"] is None or {*_MISLED, "shifts"}.intersection(self.flags)
+        doubted = self.fields["hurst"] is None or {*_MISLED, "shifts", "offset"}.intersection(self.flags)
         return None if doubted else _direction(self.fields)
 
     def _memory(self) -> str:
@@ -91,6 +93,8 @@ class Verdict:
     def _trend(self) -> str:
         if self.direction:
             return f"The {self.traits.slope} is real, given the memory: {self._slope('slope')}."
+        if "offset" in self.flags:
+            return "The trend may be a step between two instruments."
         if _direction(self.fields):
             return f"They may explain the {self.traits.slope} too."
         if _direction(self.fields, "least_squares"):

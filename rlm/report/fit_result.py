@@ -38,10 +38,10 @@ class Fit(Summary):
     """What :func:`rlm.fit` finds. It prints as text, and shows as a table in a notebook.
 
     Its `flags` are among ``outliers``, ``curved``, ``limits``, ``heaped``, ``bounce``, ``sizes``,
-    ``seasonal``, ``shifts``, ``nonstationary``, ``sparse``, ``unsettled``, ``unconverged``,
-    ``bound``, ``levels``, ``misfit``, ``interpolated`` and ``breaks``, with the likeliest cause
-    first. With ``curved``, ``unconverged`` or ``bound``, `hurst` is only where the search stopped;
-    the report and `to_dict` then give no estimate.
+    ``seasonal``, ``jump``, ``levels``, ``shifts``, ``misfit``, ``nonstationary``, ``sparse``,
+    ``unsettled``, ``unconverged``, ``bound``, ``offset``, ``interpolated`` and ``breaks``, with the
+    likeliest cause first. With ``curved``, ``unconverged`` or ``bound``, `hurst` is only where the
+    search stopped; the report and `to_dict` then give no estimate.
 
     Attributes
     ----------
