@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -22,24 +23,28 @@ def better_degree(model: Model, plain: Fitted, refit: Callable[[int], Fitted | N
     """
     if "curve" in model.observation.traits.unchecked:
         return None
-    suggested = _suggested(model)
-    for degree in suggested:
+    refit, least = functools.cache(refit), model.mean.term(Polynomial).degree + 1
+    for degree in (suggested := _suggested(model)):
         fitted = refit(degree)
-        if (
-            fitted
-            and fitted.hurst >= tuning.CURVE_HURST
-            and degree == suggested[0] < tuning.CURVE_MOST
-        ):
-            fitted = refit(degree := degree + 1)  # What is left of a curve keeps H high.
-        # A path that wanders bends every way, and no polynomial makes it stationary.
-        if fitted is not None and fitted.hurst < tuning.CURVE_HURST:
-            tails = (tuning.CURVE_CHANCE / 2, 1 - tuning.CURVE_CHANCE / 2)
-            # The highest term need not be sure by itself, if it is needed to see the others.
-            names = Polynomial(degree, model.n).names[model.mean.term(Polynomial).degree + 1 :]
-            ends = [[fitted.coefficient(name, tail) for tail in tails] for name in names]
-            if any(low > 0 or high < 0 for low, high in ends):
-                return None if _only_jumps(plain, fitted) else degree
+        if fitted and fitted.hurst >= 1 and degree == suggested[0]:
+            fitted = refit(tuning.CURVE_HIGHEST)  # What is left of a curve keeps H high.
+        # A random walk bends every way, and is still one when a polynomial is taken off.
+        if not fitted or fitted.hurst >= tuning.CURVE_HURST or fitted.walks:
+            continue
+        if _highest_term(fitted, tuning.CURVE_CHANCE) >= least:
+            if _only_jumps(plain, fitted):
+                return None
+            # Once there is a curve, a term too few raises H, and one too many costs little.
+            return max(degree, _highest_term(refit(tuning.CURVE_HIGHEST), tuning.CURVE_FURTHER))
     return None
+
+
+def _highest_term(fitted: Fitted | None, chance: float) -> int:
+    """The highest degree whose coefficient is significant at this level; 0 if there is none."""
+    if fitted is None:
+        return 0
+    names = fitted.model.mean.term(Polynomial).names
+    return max((k for k, name in enumerate(names) if fitted.is_sure(name, chance)), default=0)
 
 
 def _only_jumps(plain: Fitted, bent: Fitted) -> bool:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from rlm._core.checks import Floats
+from rlm.inference import tuning
 from rlm.inference.objective import Evaluation
 from rlm.model.model import Model, Parameters
 from rlm.model.parts import Arma
@@ -134,6 +135,19 @@ class Fitted:
         margin = 1e-6 * errors.max()
         found = optimize.brentq(beyond, own.min() - margin, own.max() + margin, xtol=1e-14)
         return float(model.mean.coefficients.get(name, 0.0) + model.spread.unit * found)
+
+    @cached_property
+    def walks(self) -> bool:
+        """Whether what the mean leaves cannot be told from a random walk."""
+        observation = self.model.observation
+        errors = self.model.anomalies[observation.seen]
+        restless = len(errors) * np.diff(errors).var() / (2 * errors.var())
+        apt = "walk" not in observation.traits.unchecked
+        return apt and restless <= min(tuning.UNIT_ROOT, 0.05 * len(errors))
+
+    def is_sure(self, name: str, chance: float = 0.05) -> bool:
+        """Return whether a coefficient of the mean differs from zero, at this level."""
+        return self.coefficient(name, chance / 2) > 0 or self.coefficient(name, 1 - chance / 2) < 0
 
     @property
     def mean(self) -> Curve:

@@ -33,11 +33,7 @@ def lone_jump(fitted: Fitted) -> int | None:
 
 def trend_may_be_steps(fitted: Fitted, times: tuple[int, ...]) -> bool:
     """Whether a slope is sure only so long as the level cannot have jumped at these times."""
-
-    def sure(each: Fitted) -> bool:
-        return each.coefficient("slope", 0.025) > 0 or each.coefficient("slope", 0.975) < 0
-
-    return sure(fitted) and not sure(_with_jumps(fitted, times))
+    return fitted.is_sure("slope") and not _with_jumps(fitted, times).is_sure("slope")
 
 
 def _with_jumps(fitted: Fitted, times: tuple[int, ...]) -> Fitted:

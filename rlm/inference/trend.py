@@ -6,6 +6,7 @@ import numpy as np
 
 from rlm.inference.fitted import Fitted
 from rlm.model.model import Model
+from rlm.model.terms import Curve
 
 
 def slope(fitted: Fitted, quantile: float) -> float:
@@ -19,8 +20,9 @@ def slope(fitted: Fitted, quantile: float) -> float:
 
 def least_squares(model: Model) -> tuple[float, float]:
     """Return the slope and its standard error, were the errors independent."""
-    seen, index = model.observation.seen, model.mean.names.index("slope")
-    design, values = model.mean.columns(model.time[seen]), model.observation.modelled[seen]
+    mean = Curve(tuple(term for term in model.mean.terms if not term.nuisance))
+    seen, index = model.observation.seen, mean.names.index("slope")
+    design, values = mean.columns(model.time[seen]), model.observation.modelled[seen]
     size = float(np.abs(values).max())
     values = values / size - np.mean(values / size)
     inverse = np.linalg.pinv(design.T @ design)

@@ -50,10 +50,14 @@ NOISE_ADMITTED = 4.0
 #: sure, so that at less it would cost a clean record more than a tenth of its accuracy.
 NOISE_COST, NOISE_COST_BESIDE_ONE = 0.5, 4.0
 
+#: n (1 - rho) for a random walk about a trend is above this less than once in a thousand times.
+UNIT_ROOT = 42.0
+
 # A trend that bends.
 CURVE_LEAST, CURVE_MOST = 100, 4  # The fewest values that it is looked for in; the highest degree.
 CURVE_SUGGESTED = 3.0  # A degree is fitted if a rough look puts it so many errors from zero,
-CURVE_CHANCE, CURVE_HURST = 0.002, 1.0  # and kept if it is so unlikely, and leaves H below this.
+CURVE_CHANCE, CURVE_HURST = 0.002, 1.3  # and kept if it is so unlikely, and leaves H below this.
+CURVE_HIGHEST, CURVE_FURTHER = 5, 0.02  # The advice then goes on to any term that is so unlikely.
 CURVE_MARGIN = 6.0  # Jumps must beat it by this, as its wide priors cost it more than theirs do.
 
 # Taking off the bias. It goes with u, the share of a prediction's variance that comes from not

@@ -34,7 +34,9 @@ def with_volatility(model: Model) -> Model:
                 model, least = trial, log_likelihood
         if model is earlier:
             break
-    return model
+    if model.spread.volatility is None:
+        return model
+    return replace(model, mean=model.observation.nuisance(model.mean, model.spread))
 
 
 def _volatility(squares: Floats, memory: float, share: float) -> Floats:

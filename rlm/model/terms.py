@@ -21,6 +21,8 @@ class Regressors(ABC):
 
     prior: ClassVar[float | None] = None
     """The coefficients' prior deviation, in the record's own spread; by default a wide one."""
+    nuisance: ClassVar[bool] = False
+    """Whether it is there only to keep an uneven spread from misleading the trend."""
 
     @property
     @abstractmethod
@@ -170,6 +172,7 @@ class SeasonalTrend(Regressors):
     trend: Polynomial
     spread: Spread
     average: float
+    nuisance = True
 
     @classmethod
     def of(cls, mean: Curve, spread: Spread) -> SeasonalTrend | None:
@@ -185,3 +188,22 @@ class SeasonalTrend(Regressors):
     def columns(self, time: Floats) -> list[Floats]:
         contrast = self.spread(time) / self.average - 1
         return [contrast * column for column in self.trend.columns(time)[1:]]
+
+
+@dataclass(frozen=True, eq=False)
+class VolatileDrift(Regressors):
+    """A drift in proportion to the volatility, less its mean: a nuisance, as `SeasonalTrend` is.
+
+    Without it the drift would be that of the calm spells, which have most of the weight.
+    """
+
+    volatility: Floats
+    nuisance = True
+
+    @property
+    def names(self) -> list[str]:
+        return ["volatile drift"]
+
+    def columns(self, time: Floats) -> list[Floats]:
+        path = np.append(0.0, np.cumsum(self.volatility[1:] / self.volatility[1:].mean() - 1))
+        return [path.take(time.astype(np.intp), mode="clip")]

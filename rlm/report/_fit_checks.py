@@ -27,8 +27,6 @@ from rlm.report.findings import Wording, findings
 
 _FEW = 30
 _VAGUE = 0.255  # The standard error at which a 95% interval is 1 wide.
-#: n (1 - rho) for a random walk about a trend is above this less than once in a thousand times.
-_UNIT_ROOT = 42.0
 #: Where a sound fit has H less than so many errors above 1/2, jumps have little to explain. They
 #: must then gain this much more, or less in proportion as the error of H is above the last.
 _SOME_MEMORY, _JUMP_MARGIN, _SHARP = 1.64, 10.0, 0.05
@@ -74,13 +72,13 @@ class Checks:
         }
         # A curve or a season that was left in looks like jumps, a walk and another law.
         left_in = bool(causes["curved"] or causes["seasonal"])
-        steady = not (left_in or self._walk)
+        steady = not (left_in or self.fitted.walks)
         shifts = self._if_apt("shifts", self._shifts) if steady else None
         causes["jump"] = self._if_apt("shifts", self._jump) if steady and not shifts else None
         wanders = None if shifts or causes["jump"] else self._nonstationary(any(causes.values()))
         plain = not (wanders or any(causes.values()))
         # An order that is too low can drive H above 1 in a record that does not wander.
-        apt = plain or not (any(causes.values()) or self.all_orders or self._walk)
+        apt = plain or not (any(causes.values()) or self.all_orders or self.fitted.walks)
         doubts = causes | {
             "levels": self._if_apt("gaussian", self._not_gaussian) if plain else None,
             "shifts": shifts,
@@ -187,7 +185,7 @@ class Checks:
         if self.fitted.hurst < 1:
             # An AR coefficient near 1 can stand in for a running sum, and leave H at 1/2.
             walk = Doubt("The record cannot be told from a random walk.", try_levels)
-            return walk if self._walk else None
+            return walk if self.fitted.walks else None
         otherwise = " Otherwise quote H as that of a non-stationary series."
         if self.fitted.hurst > 1.4:
             otherwise = " If it is a smooth signal, take values further apart."
@@ -202,14 +200,6 @@ class Checks:
             else "H is 1 or more: the record wanders, and has no mean to return to.",
             too_high.format(try_levels=try_levels, otherwise=otherwise),
         )
-
-    @cached_property
-    def _walk(self) -> bool:
-        observation = self.fitted.model.observation
-        errors = self.fitted.model.anomalies[observation.seen]
-        restless = len(errors) * np.diff(errors).var() / (2 * errors.var())
-        apt = "walk" not in observation.traits.unchecked
-        return apt and restless <= min(_UNIT_ROOT, 0.05 * len(errors))
 
     def _code(self) -> Doubt | None:
         """A code that was kept: as the user asked, or since there is so much of it."""
@@ -228,8 +218,8 @@ class Checks:
         if self.better_degree is None:
             return None
         return Doubt(
-            f"The mean follows a polynomial of degree {self.better_degree}, which this fit takes "
-            "for memory, so its number is no estimate.",
+            f"The mean bends like a polynomial of degree {self.better_degree}. This fit takes "
+            "that for memory, so its number is no estimate.",
             f"Fit that trend, with {self.say.trend.format(self.better_degree)}.",
         )
 
@@ -257,7 +247,7 @@ class Checks:
         return Doubt(
             "Each change is partly undone by the next, as when trades bounce between the bid and "
             "the ask. That is noise on the level, and lowers H.",
-            "Fit the midpoint of the quotes, or prices further apart.",
+            "Fit values further apart, or for trades the midpoint of the quotes.",
         )
 
     def _sizes(self) -> Doubt | None:

@@ -112,7 +112,7 @@ class Observation:
         return FirstGuess(self, *fit.restored(origin, unit), fit.residuals.mean)
 
     def nuisance(self, mean: Curve, spread: Spread) -> Curve:
-        """Return the mean with what it needs so that a season in the spread misleads no trend."""
+        """Return the mean with what it needs so that an uneven spread misleads no trend."""
         term = SeasonalTrend.of(mean, spread)
         return mean if term is None else mean.with_term(term)
 

@@ -19,7 +19,7 @@ from rlm.model.observations.base import (
     centre_and_spread,
 )
 from rlm.model.regression import regress, with_seasons
-from rlm.model.terms import Curve, Jumps, Polynomial, Spread
+from rlm.model.terms import Curve, Jumps, Polynomial, Spread, VolatileDrift
 
 _WIDEST_CELL = 1e3  # In the spread of the changes. It stands in for a half line.
 
@@ -80,7 +80,10 @@ class Levels(Observation):
         return FirstGuess(self, line, spread, fit.residuals.mean)
 
     def nuisance(self, mean: Curve, spread: Spread) -> Curve:
-        return mean  # A drift is a constant in the changes, and the season's waves allow for that.
+        # A drift is a constant in the changes, so the waves already allow for a season's spread.
+        if spread.volatility is None or not mean.term(Polynomial).degree:
+            return mean
+        return mean.with_term(VolatileDrift(spread.volatility))
 
     def correlation(self, anomalies: Floats) -> float:
         # Rounding the levels makes their changes alternate.
