@@ -24,10 +24,10 @@ def better_degree(model: Model, plain: Fitted, refit: Callable[[int], Fitted | N
     if "curve" in model.observation.traits.unchecked:
         return None
     refit, least = functools.cache(refit), model.mean.term(Polynomial).degree + 1
-    for degree in (suggested := _suggested(model)):
+    if (degrees := _suggested(model)) and (plain.hurst >= 1 or plain.walks):
+        degrees.append(tuning.CURVE_HIGHEST)  # What is left of a curve can hide the rest of it.
+    for degree in degrees:
         fitted = refit(degree)
-        if fitted and fitted.hurst >= 1 and degree == suggested[0]:
-            fitted = refit(tuning.CURVE_HIGHEST)  # What is left of a curve keeps H high.
         # A random walk bends every way, and is still one when a polynomial is taken off.
         if not fitted or fitted.hurst >= tuning.CURVE_HURST or fitted.walks:
             continue
@@ -50,9 +50,11 @@ def _highest_term(fitted: Fitted | None, chance: float) -> int:
 def _only_jumps(plain: Fitted, bent: Fitted) -> bool:
     """Whether a few jumps, which a polynomial follows roughly, do clearly better than it."""
     if plain.model.observation.traits.marginal != bent.model.observation.traits.marginal:
-        return bool(rival_shifts(bent.best.maximum))  # The two likelihoods cannot be compared.
-    gain = bent.log_likelihood - plain.log_likelihood
-    return bool(rival_shifts(plain.best.maximum, gain + tuning.CURVE_MARGIN))
+        times = rival_shifts(bent.best.maximum)  # The two likelihoods cannot be compared.
+    else:
+        gain = bent.log_likelihood - plain.log_likelihood
+        times = rival_shifts(plain.best.maximum, gain + tuning.CURVE_MARGIN)
+    return 0 < len(times) <= tuning.CURVE_JUMPS
 
 
 def _suggested(model: Model) -> list[int]:

@@ -58,6 +58,7 @@ CURVE_LEAST, CURVE_MOST = 100, 4  # The fewest values that it is looked for in; 
 CURVE_SUGGESTED = 3.0  # A degree is fitted if a rough look puts it so many errors from zero,
 CURVE_CHANCE, CURVE_HURST = 0.002, 1.3  # and kept if it is so unlikely, and leaves H below this.
 CURVE_HIGHEST, CURVE_FURTHER = 5, 0.02  # The advice then goes on to any term that is so unlikely.
+CURVE_JUMPS = 7  # More jumps than this follow any curve, and are no rival to one.
 CURVE_MARGIN = 6.0  # Jumps must beat it by this, as its wide priors cost it more than theirs do.
 
 # Taking off the bias. It goes with u, the share of a prediction's variance that comes from not

@@ -41,7 +41,10 @@ from rlm.reading._limits import remarks_on
 from rlm.reading._time import edges
 from rlm.reading._words import WRITE_THE_LIMIT, refusal
 
-_FIT = "rlm fit reads such a file, and allows for its limits"
+_FIT = (
+    "the command rlm fit reads such a file, and allows for its limits (in Python, give rlm.fit the "
+    "numbers, and their limits as limits=)"
+)
 
 
 class Column:

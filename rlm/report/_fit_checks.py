@@ -307,11 +307,15 @@ class Checks:
             "Only a longer record can say what H is.",
         )
 
+    @cached_property
+    def _any_order(self) -> Fitted:
+        """The fit that jumps must beat, so that they do not win by what a given order lacks."""
+        if self.all_orders:
+            return self.fitted
+        return fit_model(self.fitted.model.with_order(0, 0), all_orders=True)
+
     def _shifts(self) -> Doubt | None:
-        fitted = self.fitted
-        if self.residuals.misfit and not self.all_orders:
-            # The rival has an AR term, and must not win by what a given order lacks.
-            fitted = fit_model(fitted.model.with_order(0, 0), all_orders=True)
+        fitted = self._any_order if self.residuals.misfit else self.fitted
         hurst, error = fitted.hurst, fitted.error
         short = not self.failed and hurst < min(0.5 + _SOME_MEMORY * error, 1.0)
         margin = _JUMP_MARGIN * min(_SHARP / error, 1.0) if short else 0.0
@@ -326,7 +330,8 @@ class Checks:
         )
 
     def _jump(self) -> Doubt | None:
-        if (time := lone_jump(self.fitted)) is None:
+        time = lone_jump(self.fitted)
+        if time is None or not (self.all_orders or lone_jump(self._any_order)):
             return None
         return Doubt(
             f"The level jumps at {self.data.label(self.data.span.start + time)}, by more than the "

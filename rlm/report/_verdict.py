@@ -62,8 +62,9 @@ class Verdict:
             return "There is no estimate to quote: see why below."
         interval = f"95% interval {fields['low']:.2f} to {fields['high']:.2f}"
         found = f"H = {fields['hurst']:.2f} ({interval}){self.traits.subject}."
-        if reason := next((_MISLED[flag] for flag in self.flags if flag in _MISLED), None):
-            return f"{found} {reason}: see below."
+        cause = next((flag for flag in self.flags if flag in {*_MISLED, "shifts"}), None)
+        if cause in _MISLED:
+            return f"{found} {_MISLED[cause]}: see below."
         sentences = [found, self._memory()]
         if fields["trend"]:
             sentences.append(self._trend())
@@ -75,8 +76,8 @@ class Verdict:
     def direction(self) -> str | None:
         """What the trend does, if that is established."""
         # In a path that may be wandering, every stretch has a slope of its own.
-        doubted = self.fields["hurst"] is None or {*_MISLED, "shifts", "offset"}.intersection(self.flags)
-        return None if doubted else _direction(self.fields)
+        doubted = {*_MISLED, "shifts", "offset"}.intersection(self.flags)
+        return None if doubted or self.fields["hurst"] is None else _direction(self.fields)
 
     def _memory(self) -> str:
         p = p_value_text(self.fields["p_value"])

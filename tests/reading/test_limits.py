@@ -120,7 +120,7 @@ def test_a_bare_series_cannot_hold_limits(keep_gaps):
     with pytest.raises(ValueError, match=r"row 2 holds '<3.5'.*rlm fit") as caught:
         rlm.read_series(io.StringIO(table(x=cells()).to_csv()), keep_gaps=keep_gaps)
     assert "missing" not in str(caught.value)
-    with pytest.warns(ReadingWarning, match="'r', beside 'x', are ignored; rlm fit"):
+    with pytest.warns(ReadingWarning, match="'r', beside 'x', are ignored; .* rlm fit"):
         rlm.read_series(io.StringIO(table(r=REMARKS, x=VALUES).to_csv()), keep_gaps=keep_gaps)
 
 
