@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,26 @@ def uneven_rise(x: Floats, rise: float, uneven: float, period: float = 12) -> Fl
     return (
         x * np.exp(0.4 * season) + 3 * season + np.linspace(0, 1, len(x)) * (rise + uneven * season)
     )
+
+
+def curved(draw: Draw, hurst: float, n: int, mean: Callable[[Floats], Floats]) -> Design:
+    """A record about a mean that is given from 0 to 1. Its true rise is that of the best line."""
+    time = np.linspace(0, 1, n)
+    rise = float(np.polyfit(time, mean(time), 1)[0])
+    return Design(through(draw, lambda x: x + mean(time)), hurst, n=n, rise=rise)
+
+
+def growing_season(x: Floats, first: float, last: float, period: float) -> Floats:
+    return x + np.linspace(first, last, len(x)) * r.wave(x, 1, period)
+
+
+def on_weekdays(x: Floats, *days: int) -> pd.Series:
+    series = r.dated(x)
+    return series[series.index.day_of_week.isin(days)]
+
+
+def stepped(x: Floats, size: float, at: float) -> Floats:
+    return x + size * (np.arange(len(x)) >= at * len(x))
 
 
 def noisy(signal: Draw, variance: float) -> Draw:
@@ -140,11 +161,22 @@ KINDS = {
     "a parabola": Design(
         through(latent(FARIMA(0.7)), lambda x: x + 4 * np.linspace(-1, 1, len(x)) ** 2), 0.7, n=720
     ),
-    "an exponential rise": Design(
-        through(MEMORY, lambda x: x + np.exp(np.linspace(0, 3, len(x)))),
-        0.8,
-        n=1000,
-        rise=float(np.polyfit(np.linspace(0, 1, 1000), np.exp(np.linspace(0, 3, 1000)), 1)[0]),
+    "an exponential rise": curved(MEMORY, 0.8, 1000, lambda t: np.exp(3 * t)),
+    "flat, then a straight rise": curved(MEMORY, 0.8, 1000, lambda t: 20 * np.maximum(t - 0.6, 0)),
+    "a season that doubles": Design(
+        through(MEMORY, lambda x: r.dated(growing_season(x, 2, 4, 12).round(1), "MS")), 0.8, n=720
+    ),
+    "ticks 1/8, 1/16, 0.01, in cents": Design(
+        through(
+            latent(FARIMA(0.5)),
+            lambda x: on_steps(40 + 0.08 * x.cumsum(), 1 / 8, 1 / 16, 0.01).round(2),
+        ),
+        0.5,
+        {"integrated": True},
+        2400,
+    ),
+    "Mondays, Wednesdays, Fridays": Design(
+        through(MEMORY, lambda x: on_weekdays(x.round(1), 0, 2, 4)), 0.8, n=3000
     ),
 }
 
@@ -158,8 +190,8 @@ UNSEEN = {
     "H = 0.9 under twice the noise, step 1": Design(
         through(noisy(latent(FARIMA(0.9)), 2), np.rint), 0.9, n=3000
     ),
-    "steps 0.5, 2 and 0.2": Design(
-        through(latent(FARIMA(0.7)), lambda x: on_steps(x, 0.5, 2, 0.2)), 0.7, n=1500
+    "steps 0.25, 1, 2.5 and 0.1": Design(
+        through(latent(FARIMA(0.85)), lambda x: on_steps(x, 0.25, 1, 2.5, 0.1)), 0.85, n=2400
     ),
     "log-normal, step 1, then 0.1": Design(
         through(MEMORY, lambda x: on_steps(2 * np.exp(x), 1, 0.1)), 0.8, n=2000
@@ -179,10 +211,21 @@ UNSEEN = {
     "15% of the hours": Design(
         visited(through(MEMORY, lambda x: x + r.wave(x, 1, 24)), 0.15, "h"), 0.8, n=6000
     ),
-    "half a sine wave, a season, step 1": Design(
-        months(through(MEMORY, lambda x: x + 6 * np.sin(np.linspace(0, np.pi, len(x)))), 1),
-        0.8,
-        n=1200,
+    "Mondays and Saturdays, step 1": Design(
+        through(latent(FARIMA(0.7)), lambda x: on_weekdays(np.rint(x + r.wave(x, 2)), 0, 5)),
+        0.7,
+        n=5000,
+    ),
+    "a daily cycle that fades": Design(
+        through(latent(FARIMA(0.7)), lambda x: r.dated(growing_season(x, 3, 1, 24), "h")),
+        0.7,
+        n=2000,
+    ),
+    "a rise that levels off": curved(
+        latent(FARIMA(0.75)), 0.75, 1500, lambda t: -10 * np.exp(-2.5 * t)
+    ),
+    "a fall and a recovery": curved(
+        latent(FARIMA(0.65)), 0.65, 800, lambda t: -4 * np.exp(-(((t - 0.6) / 0.3) ** 2))
     ),
 }
 
@@ -221,4 +264,5 @@ FLAWED = {
     "bounce": Design(bouncing, 0.5, PRICES, 2000),
     "sizes": Design(through(returns, np.abs), 0.85),
     "limits": Design(KINDS["a falling limit"].draw, 0.8, n=3000),
+    "jump": Design(through(MEMORY, lambda x: stepped(x, 2, 0.4)), 0.8, n=2000),
 }

@@ -28,6 +28,7 @@ from benchmarks._timing import markdown
 GIVEN = {"order": (0, 0)}
 OFF = {"noise": False, "outliers": "keep"}
 FLAGS = ("outliers", "interpolated", "breaks", "limits", "heaped", "bounce", "sizes", "curved")
+FLAGS += ("jump", "offset")
 
 
 def one(design: Design, options: dict[str, Any], seed: list[int]) -> dict[str, Any]:
@@ -97,10 +98,12 @@ class Study:
                     " / ".join(f"{rmse(on) / rmse(off):.2f}" for on, off in pairs),
                     " / ".join(f"{on.width.mean() / off.width.mean():.2f}" for on, off in pairs),
                     f"{results[1].seconds.median() / results[3].seconds.median():.2f}",
+                    " / ".join(percent(on.covers) for on, _ in pairs),
                 ]
             )
             print(*rows[-1], sep="  ", flush=True)
-        return markdown(["record", "commonest alarm, %", "RMSE", "width", "time"], rows, 2)
+        head = ["record", "commonest alarm, %", "RMSE", "width", "time", "H covered, %"]
+        return markdown(head, rows, 2)
 
     def short(self) -> str:
         rows = []

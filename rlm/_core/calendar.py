@@ -62,7 +62,10 @@ class Timeline:
     def fill(self, values: _Floats, name: Any = None) -> pd.Series:
         """Return the rows' `values` in their slots, with NaN in the others."""
         if self.clash:
-            raise ValueError(f"{self.clash}; give each row a time of its own")
+            raise ValueError(
+                f"{self.clash}; if the rows belong to several series, keep those of one; if not, "
+                "give each row a time of its own"
+            )
         if too_sparse(self.slots):
             place = int(np.diff(self.slots).argmax())
             raise ValueError(

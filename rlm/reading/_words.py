@@ -8,9 +8,10 @@ import numpy as np
 from rlm._core.checks import Floats
 from rlm._core.containers import MIN_LENGTH
 from rlm.reading._base import LONGEST_FOOTER, Table, option, quoted
-from rlm.reading._cells import evident_mark, kind
+from rlm.reading._cells import evident_mark, kind, word
 
 WRITE_THE_LIMIT = "write the limit, as in <0.5, since a gap in its place would bias the result"
+_LIKE_A_LIMIT = re.compile(r"t|tr|trace|[<>≤≥].*\d.*|[\d.,]+\+")
 _HEADING = re.compile(r"\[.*\]|.*:|\w+ ?=.*|[-=_]{4,}.*")
 
 
@@ -19,6 +20,8 @@ def refusal(table: Table, position: int, words: dict[int, str], values: Floats) 
     row, cell = next(iter(words.items()))
     if kind(cell) == "beyond":
         advice = f"which names no limit; {WRITE_THE_LIMIT}"
+    elif _LIKE_A_LIMIT.fullmatch(word(cell)):
+        advice = f"which may stand for a value past a limit; if so, {WRITE_THE_LIMIT}"
     elif kind(cell) == "number" and (mark := evident_mark([cell])):
         advice = (
             f"which does not fit the decimal mark in use; correct it, or give "
@@ -47,7 +50,8 @@ def _on_a_heading(table: Table, position: int, words: dict[int, str], values: Fl
         if {"number", "date"} & {*map(kind, beside)} and len(beside) > 1:
             return False
         early = above[row] < MIN_LENGTH <= numbers[-1] - above[row] and counts[cell] == 1
-        titled = _HEADING.fullmatch(cell) or cell in table.names[position]
+        openings = [name.split()[:1] for name in table.names[position]]  # As "Run A" and "Run B".
+        titled = _HEADING.fullmatch(cell) or cell.split()[:1] in openings
         return bool(early or titled or (row - 1 in table.empty and counts[cell] == 1))
 
     headings = [*filter(is_heading, words)]

@@ -16,7 +16,7 @@ from rlm.reading._base import Table, check_size, option, tally
 from rlm.reading._columns import named_column, series_columns
 from rlm.reading._gaps import arrange
 from rlm.reading._table import find_table, unfold
-from rlm.reading._table.labels import several_series, with_label
+from rlm.reading._table.labels import may_label, several_series, with_label
 from rlm.reading._table.source import Source
 from rlm.reading._time import edges, find_time
 from rlm.reading._values import Column
@@ -117,15 +117,13 @@ def _records(
     if options.dates == "none":
         del table.notes[notes:]
         clock = None
-    if clock:
-        words = {
-            j: table.head[j] for j in edges(table) if table.kind(j) == "text" and j not in time
-        }
-        offer = column is None and len(names) == 1
-        if several := several_series(table, words, [table.head[j] for j in time], offer):
-            if options.keep_gaps:
-                raise ValueError(several)
-            table.notes.append(f"all rows are read as one, but {several}")
+    labels = {j: table.head[j] for j in edges(table) if j not in [*time, *names]}
+    labels = {j: cells for j, cells in labels.items() if may_label(table, j, timed=bool(clock))}
+    offer = column is None and len(names) == 1
+    if several := several_series(table, labels, [table.head[j] for j in time if clock], offer):
+        if clock and options.keep_gaps:
+            raise ValueError(several)
+        table.notes.append(f"all rows are read as one, but {several}")
 
     columns = {j: Column(table, j, options, time, limits) for j in names}
     errors: dict[int, ValueError] = {}

@@ -149,6 +149,22 @@ def test_sparse_dates_are_a_record_with_gaps(index, name, share):
     assert "have a gap" in doubt(given.index, given.to_numpy())
 
 
+@pytest.mark.parametrize("days", [(0, 2, 4), (1, 4), (0, 3)])
+def test_fixed_days_of_the_week_are_days_with_gaps(days):
+    given = numbered(dates("D", 2000))
+    given = given[given.index.day_of_week.isin(days)]
+    series, step, _ = regular(given)
+    assert (step.name, len(series)) == ("day", np.ptp(given) + 1)
+    assert series.dropna().to_dict() == given.to_dict()
+
+
+def test_visits_on_a_rough_schedule_keep_their_dates():
+    waits = np.random.default_rng(0).integers(14, 36, 200)
+    given = numbered(pd.Timestamp("2000-01-01") + pd.to_timedelta(waits.cumsum(), "D"))
+    series, step, _ = regular(given)
+    assert step.name == "day" and series.dropna().to_dict() == given.to_dict()
+
+
 def test_visits_at_any_time_of_the_day_or_month():
     rng = np.random.default_rng(0)
     for index, late, name in (

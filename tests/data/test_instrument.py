@@ -12,6 +12,7 @@ from benchmarks._made import in_turn, on_steps
 from rlm import FARIMA, Rounding
 from rlm.data.instrument import Instrument, in_force
 from rlm.data.series import take
+from tests.report.test_thresholds import has_rate
 
 N = 1800
 X = FARIMA(0.8).simulate(N, rng=0)
@@ -43,6 +44,16 @@ def test_each_grid_and_its_start_are_found(y, expected):
     for start, at in zip(starts, true, strict=True):
         assert len(set(y[min(start, at) : max(start, at)])) <= 8
     assert data.whole == pytest.approx(y, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"), [("ticks", [0.125, 0.0625, 0.01]), ("steps", [0.5, 2, 0.2])]
+)
+def test_three_grids_are_found_though_printed_roughly(name, expected):
+    paths = FARIMA(0.5 if name == "ticks" else 0.7).simulate(2400, 20, rng=0)
+    paths = 40 + 0.08 * paths.cumsum(axis=1) if name == "ticks" else paths
+    found = [steps(take(on_steps(x, *expected).round(2))) for x in paths]
+    assert has_rate([each == pytest.approx(expected, rel=0.005) for each in found], 0.95, 1)
 
 
 @pytest.mark.parametrize(

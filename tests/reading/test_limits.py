@@ -140,8 +140,11 @@ def test_a_sign_behind_the_number_that_may_point_either_way():
         record(table(x=cells(high="{}<")).to_csv())
 
 
-@pytest.mark.parametrize("word", ["BDL", "<LOD", "< DL", "not detected", "<"])
-@pytest.mark.parametrize("below", [3, 7])
+@pytest.mark.parametrize(
+    ("word", "below"),
+    [(word, below) for word in ("BDL", "<LOD", "< DL", "not detected", "<") for below in (3, 7)]
+    + [("T", 3), ("<3 mg/l", 3), ("<LOD (3)", 3), ("7+", 3)],
+)
 def test_a_word_for_a_limit_needs_its_number(word, below):
     with pytest.raises(ValueError, match=r"write the limit, as in <0\.5") as caught:
         record(table(x=np.where(below > LATENT, word, LATENT.astype(str))).to_csv())

@@ -180,3 +180,27 @@ def test_trades_that_share_a_time_are_not_several_series():
     times = pd.to_datetime(RNG.exponential(1, 731).cumsum().round(), unit="s")
     trades = pd.DataFrame({"by": [f"firm{k % 300}" for k in range(731)], "x": A}, times)
     assert rlm.read_series(io.StringIO(trades.to_csv()), keep_gaps=True).tolist() == list(A)
+
+
+@pytest.mark.parametrize("time", [DAYS, np.arange(731)], ids=["dates", "trials"])
+@pytest.mark.parametrize("order", ["time", "station"])
+def test_stations_that_are_numbered_are_not_joined(time, order):
+    wide = pd.DataFrame({1001: A, 1002: B}, time).rename_axis(index="time", columns="station")
+    long = wide.stack().rename("x").reset_index().sort_values(order, kind="stable")
+    message = refusal(long.to_csv(index=False), "x")
+    assert "several series" in message
+    assert order == "time" or message.endswith("('1001', '1002'); keep the rows of one")
+
+
+def test_blocks_of_labels_without_times_get_a_note_and_a_column_of_marks_does_not():
+    text = pd.DataFrame({"who": ["ann"] * 731 + ["bo"] * 731, "x": [*A, *B]}).to_csv(index=False)
+    with pytest.warns(rlm.reading.ReadingWarning, match="may belong to several.*--column=ann"):
+        assert rlm.read_series(io.StringIO(text)).tolist() == [*A, *B]
+    assert rlm.read_series(io.StringIO(text), "bo").tolist() == list(B)
+    marks = pd.DataFrame({"state": np.where(B > 1000, "fine", "poor"), "x": A})
+    assert rlm.read_series(io.StringIO(marks.to_csv(index=False))).tolist() == list(A)
+
+
+def test_a_second_run_is_not_joined_to_the_first():
+    message = refusal(lines([["Run A"], *A[:, None], ["Run B"], *B[:600, None]]))
+    assert "a heading among the numbers" in message and "--missing" not in message

@@ -36,9 +36,17 @@ def covers(interval, truth):
 
 
 @pytest.mark.parametrize(
-    "name", ["step 3, then 0.1", "tick 1/8, then 0.01", "a falling limit", "a share split"]
+    "name",
+    [
+        "step 3, then 0.1",
+        "tick 1/8, then 0.01",
+        "a falling limit",
+        "a share split",
+        "a season that doubles",
+        "Mondays, Wednesdays, Fridays",
+    ],
 )
-def test_an_instrument_that_changes_leaves_no_bias_and_no_trend(name):
+def test_the_way_a_record_was_made_leaves_no_bias_and_no_trend(name):
     design = made.KINDS[name]
     found = fits(design, 12)
     hursts, errors = np.transpose([(f.hurst, f.standard_error) for f in found])
@@ -184,7 +192,7 @@ def test_a_fill_value_does_not_merge_the_two_values_of_a_record():
 
 @pytest.mark.parametrize("name", ["H = 0.8, t(3) shocks", "rain", "GARCH, as prices in cents"])
 def test_heavy_tails_are_no_slips(name):
-    named = {"outliers", "breaks", "interpolated", "heaped", "bounce", "curved", "limits"}
+    named = {"outliers", "breaks", "interpolated", "heaped", "bounce", "curved", "limits", "jump"}
     assert has_rate([bool(named & {*f.flags}) for f in fits(made.CLEAN[name], 25)], 0, 0.03)
 
 
@@ -200,15 +208,75 @@ def test_a_split_is_a_break_and_a_bad_tick_an_outlier():
     assert "breaks" not in fit(spoiled, integrated=True, log=True, outliers="keep").flags
 
 
+def advised_degree(found):
+    return int(re.search(r"trend=(\d)", found.warnings[0])[1])
+
+
 @pytest.mark.parametrize(("power", "size"), [(2, 6), (3, 12)])
 def test_a_curve_gives_no_estimate_but_the_degree_that_does(power, size):
     y = FARIMA(0.7).simulate(N, rng=0) + size * np.linspace(-1, 1, N) ** power
     found = fit(y)
-    assert found.flags[0] == "curved" and found.to_dict()["hurst"] is None
-    assert f"trend={power}" in found.warnings[0]
+    assert found.to_dict()["hurst"] is None
+    assert found.flags == ("curved",) and advised_degree(found) >= power
     assert "integrated" not in str(found)
-    mended = fit(y, trend=power)
+    mended = fit(y, trend=advised_degree(found))
     assert abs(mended.hurst - 0.7) < 4 * mended.standard_error and not mended.flags
+
+
+def test_a_parabola_is_seldom_given_a_higher_degree():
+    found = fits(made.KINDS["a parabola"], 16)
+    assert has_rate([f.flags == ("curved",) and advised_degree(f) == 2 for f in found], 0.85, 1)
+
+
+def test_the_degree_is_high_enough_for_an_s_shaped_rise():
+    rise = 30 / (1 + np.exp(-8 * np.linspace(-0.5, 0.5, N)))
+    found = [fit(x + rise) for x in FARIMA(0.7).simulate(N, 10, rng=0)]
+    assert has_rate([f.flags == ("curved",) and advised_degree(f) == 5 for f in found], 0.9, 1)
+
+
+def test_a_season_that_changes_is_reported():
+    assert "; it changes" in str(fit(r.dated(made.growing_season(X, 1, 4, 12), "MS")))
+    assert "; it changes" not in str(fit(r.dated(made.growing_season(X, 3, 3, 12), "MS")))
+
+
+def test_a_jump_on_top_of_long_memory_is_dated_and_is_no_trend():
+    paths = FARIMA(0.8).simulate(4000, 12, rng=0)
+    found = [fit(made.stepped(x, 2.5, 0.5), marginal="gaussian") for x in paths]
+    flagged = [f for f in found if f.flags[:1] == ("jump",)]
+    assert has_rate([f.flags[:1] == ("jump",) for f in found], 0.8, 1)
+    times = [re.search(r"position ([\d,]*\d)", f.warnings[0])[1] for f in flagged]
+    assert abs(np.median([int(at.replace(",", "")) for at in times]) - 2000) <= 2
+    assert not any(f.to_dict()["direction"] for f in flagged)
+
+
+def test_a_new_instruments_zero_is_no_trend_and_a_real_rise_is():
+    paths = FARIMA(0.6).simulate(N, 12, rng=0)
+    moved = [fit(made.on_steps(made.stepped(x, 0.4, 0.5), 1, 0.1)) for x in paths]
+    assert has_rate([f.to_dict()["direction"] for f in moved], 0, 0.1)
+    assert any("step between two instruments" in " ".join(str(f).split()) for f in moved)
+    risen = [fit(made.on_steps(x + np.linspace(0, 2, N), 1, 0.1)) for x in paths]
+    assert has_rate([f.to_dict()["direction"] == "rises" for f in risen], 0.9, 1)
+
+
+@pytest.mark.parametrize("process", [FARIMA(0.85, ma=[-0.5]), FARIMA(0.5, ar=[0.3, 0.4])])
+def test_jumps_are_not_blamed_for_an_order_that_is_too_low(process):
+    found = [fit(x) for x in process.simulate(4096, 12, rng=0)]
+    assert has_rate([{"jump", "shifts"} & {*f.flags} for f in found], 0, 0.05)
+
+
+def test_the_verdict_names_the_first_cause():
+    x = FARIMA(0.5, ar=[-0.5]).simulate(N, rng=0) + made.in_turn(N, 0, 2, 0.5, -1)
+    found = fit(x, marginal="gaussian")
+    assert found.flags[:2] == ("shifts", "misfit")
+    assert "Jumps in level explain" in found.to_dict()["verdict"]
+
+
+def test_the_drift_is_that_of_the_whole_record_and_not_of_its_calm_spells():
+    wild = np.arange(4000) % 1000 >= 800
+    changes = np.where(wild, 5, 1) * np.random.default_rng(0).standard_normal(4000)
+    changes += np.where(wild, -1.2, 0.3)
+    low, high = fit(changes.cumsum(), integrated=True).slope_interval()
+    assert abs((low + high) / 2 - changes.mean()) < (high - low) / 2
 
 
 @pytest.mark.parametrize("flag", made.FLAWED)

@@ -1,5 +1,6 @@
 """Rows that belong to several series, told apart by a label."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,18 @@ import pandas as pd
 from rlm._core.dates import MONTHS
 from rlm.reading._base import HEAD_ROWS, Chunk, Table, listed, option, quoted
 from rlm.reading._cells import folded
+
+_SHORTEST_BLOCK = 50
+
+
+def may_label(table: Table, position: int, timed: bool) -> bool:
+    """Whether a column is of words beside times that may repeat, or runs in long blocks."""
+    kind, cells = table.kind(position), table.head[position]
+    if kind == "text" and timed:
+        return True
+    blocks = [len([*block]) for _, block in itertools.groupby(cells)]
+    apart = len(blocks) == len({*cells}) and min(blocks[:-1], default=0) >= _SHORTEST_BLOCK
+    return apart and (kind == "text" or (kind == "number" and timed))
 
 
 def several_series(
@@ -32,8 +45,8 @@ def several_series(
         if offer and table.kind(position) != "number" and names[0].isprintable():
             advice = f"choose one, as with {option('column', names[0])}"
         return (
-            f"the rows belong to several series, named in column {table.label(position)} "
-            f"({listed([*map(quoted, names)], limit=8)}); {advice}"
+            f"the rows {'belong' if times else 'may belong'} to several series, named in column "
+            f"{table.label(position)} ({listed([*map(quoted, names)], limit=8)}); {advice}"
         )
     return None
 
