@@ -193,7 +193,7 @@ def printable(name: str) -> str:
 def _number(value: float) -> str:
     """Six digits, and the fraction too where that is how the number is known, as 1/128 is."""
     fraction = Fraction(value).limit_denominator(4096)
-    exact = float(fraction) == value and fraction.denominator > 1 and abs(fraction.numerator) < 1000
+    exact = float(fraction) == value and fraction.denominator > 1 and abs(fraction.numerator) < 100
     return (
         f"{value:.6g} ({fraction})" if exact and float(f"{value:.3g}") != value else f"{value:.6g}"
     )
