@@ -163,6 +163,9 @@ KINDS = {
     ),
     "an exponential rise": curved(MEMORY, 0.8, 1000, lambda t: np.exp(3 * t)),
     "flat, then a straight rise": curved(MEMORY, 0.8, 1000, lambda t: 20 * np.maximum(t - 0.6, 0)),
+    "steps 0.25, 1, 2.5 and 0.1": Design(
+        through(latent(FARIMA(0.85)), lambda x: on_steps(x, 0.25, 1, 2.5, 0.1)), 0.85, n=2400
+    ),
     "a season that doubles": Design(
         through(MEMORY, lambda x: r.dated(growing_season(x, 2, 4, 12).round(1), "MS")), 0.8, n=720
     ),
@@ -190,8 +193,8 @@ UNSEEN = {
     "H = 0.9 under twice the noise, step 1": Design(
         through(noisy(latent(FARIMA(0.9)), 2), np.rint), 0.9, n=3000
     ),
-    "steps 0.25, 1, 2.5 and 0.1": Design(
-        through(latent(FARIMA(0.85)), lambda x: on_steps(x, 0.25, 1, 2.5, 0.1)), 0.85, n=2400
+    "steps 1.2, 0.4, 2 and 0.05": Design(
+        through(latent(FARIMA(0.75)), lambda x: on_steps(x + 7, 1.2, 0.4, 2, 0.05)), 0.75, n=2000
     ),
     "log-normal, step 1, then 0.1": Design(
         through(MEMORY, lambda x: on_steps(2 * np.exp(x), 1, 0.1)), 0.8, n=2000

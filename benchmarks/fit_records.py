@@ -29,6 +29,7 @@ GIVEN = {"order": (0, 0)}
 OFF = {"noise": False, "outliers": "keep"}
 FLAGS = ("outliers", "interpolated", "breaks", "limits", "heaped", "bounce", "sizes", "curved")
 FLAGS += ("jump", "offset")
+MENDED = {"outliers", "interpolated", "breaks"}  # These say what was done, and cast no doubt on H.
 
 
 def one(design: Design, options: dict[str, Any], seed: list[int]) -> dict[str, Any]:
@@ -47,6 +48,7 @@ def one(design: Design, options: dict[str, Any], seed: list[int]) -> dict[str, A
         "width": high - low,
         "standard_error": found.standard_error,
         "covers": low <= design.hurst <= high,
+        "silent": not (low <= design.hurst <= high or {*found.flags} - MENDED),
         "slope": least <= design.rise / (design.n - 1) <= most,
         "seconds": seconds,
         "noise": found.noise > 0,
@@ -78,11 +80,13 @@ class Study:
                 lambda f: f"{f.error.mean():+.3f}",
                 lambda f: f"{rmse(f):.3f}",
                 lambda f: percent(f.covers),
+                lambda f: percent(f.silent),
                 lambda f: percent(f.slope),
             ]
             rows.append([name, *(" / ".join(map(measure, pair)) for measure in measures)])
             print(*rows[-1], sep="  ", flush=True)
-        return markdown(["record", "bias", "RMSE", "H covered, %", "slope covered, %"], rows, 2)
+        head = ["record", "bias", "RMSE", "H covered, %", "missed unwarned, %", "slope covered, %"]
+        return markdown(head, rows, 2)
 
     def clean(self) -> str:
         """Against the same fit with its detectors off."""

@@ -93,9 +93,11 @@ def _split(y: Floats, base: Rounding | None, depth: int) -> list[tuple[int, Roun
             continue
         inside = np.searchsorted(runs.ravel(), np.arange(len(y)), side="right") % 2 == 1
         # Heaping, and a fixed number of figures, favour the same levels in the rest of the record.
+        # So may another coarse grid, which shows in the middle of that rest.
         low, high = np.quantile(y[inside], [0.2, 0.8]) + np.array([-0.5, 0.5]) * grid.step
         rest = on[~inside & (y >= low) & (y <= high)]
-        if rest.sum() > 1.25 * chance * len(rest) + 4 * math.sqrt(chance * len(rest)) + 2:
+        favoured = rest.sum() > 1.25 * chance * len(rest) + 4 * math.sqrt(chance * len(rest)) + 2
+        if favoured and not _coarser(np.array_split(y[~inside], 3)[1], base):
             continue
         found = []
         for start, stop in itertools.pairwise(sorted({0, *runs.ravel().tolist(), len(y)})):

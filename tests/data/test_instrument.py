@@ -47,9 +47,10 @@ def test_each_grid_and_its_start_are_found(y, expected):
 
 
 @pytest.mark.parametrize(
-    ("name", "expected"), [("ticks", [0.125, 0.0625, 0.01]), ("steps", [0.5, 2, 0.2])]
+    ("name", "expected"),
+    [("ticks", [0.125, 0.0625, 0.01]), ("steps", [0.5, 2, 0.2]), ("shared", [0.25, 1, 2.5, 0.1])],
 )
-def test_three_grids_are_found_though_printed_roughly(name, expected):
+def test_grids_are_found_though_printed_roughly_or_sharing_levels(name, expected):
     paths = FARIMA(0.5 if name == "ticks" else 0.7).simulate(2400, 20, rng=0)
     paths = 40 + 0.08 * paths.cumsum(axis=1) if name == "ticks" else paths
     found = [steps(take(on_steps(x, *expected).round(2))) for x in paths]
