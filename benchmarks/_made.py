@@ -243,6 +243,9 @@ CLEAN = {
         n=600,
     ),
     "H = 0.8, t(3) shocks": Design(r.fractional(0.8, student(3)), 0.8, n=2000),
+    "the same, `marginal=\"gaussian\"`": Design(
+        r.fractional(0.8, student(3)), 0.8, {"marginal": "gaussian"}, 2000
+    ),
     "rain": Design(through(MEMORY, r.rain), 0.8, n=2000),
     "GARCH returns": Design(r.garch, 0.5, n=2000),
     "GARCH, as prices in cents": Design(through(r.garch, r.in_cents), 0.5, PRICES, 2000),
