@@ -23,6 +23,7 @@ _MOST_TRIED, _MOST_GRIDS = 8, 12
 _EVIDENCE = 14.0  # Minus the log of the chance that a stretch is found where there is none.
 
 Grids = dict[int, Rounding | None]
+_Starts = list[tuple[int, Rounding | None]]
 
 
 def find_grids(values: Floats, overall: Rounding | None) -> Grids:
@@ -31,7 +32,7 @@ def find_grids(values: Floats, overall: Rounding | None) -> Grids:
     places = places[np.append(True, np.diff(values[places]) != 0)]
     # A return to a floor, such as a dry day, is on every grid.
     moves = places[values[places] > values[places].min()]
-    found = _split(values[moves], overall, _MOST_GRIDS)
+    found = _confirmed(values[moves], _split(values[moves], overall, _MOST_GRIDS), overall)
     starts = [(0, found[0][1])]
     for (at, grid), (stop, later) in zip(found[1:], [*found[2:], (len(moves), None)], strict=False):
         # A few values that a neighbour's grid holds need none of their own.
@@ -60,7 +61,24 @@ def find_grids(values: Floats, overall: Rounding | None) -> Grids:
     return grids if sound else {0: overall}
 
 
-def _by_size(values: Floats, starts: list[tuple[int, Rounding | None]]) -> bool:
+def _confirmed(y: Floats, found: _Starts, overall: Rounding | None) -> _Starts:
+    """Drop a roughly printed grid if the stretches that are said to lack it lie near it too.
+
+    Hundredths of an inch, printed in tenths of a millimetre, show as a grid only here and there.
+    """
+    parts = np.split(y, [at for at, _ in found[1:]])
+    plain = [own for own, (_, grid) in zip(parts, found, strict=True) if grid == overall]
+    rest, kept = np.concatenate([y[:0], *plain]), []
+    for own, (at, grid) in zip(parts, found, strict=True):
+        everywhere = False
+        if grid != overall and _held(own, grid) < len(own):
+            near = _off(rest[(rest >= own.min()) & (rest <= own.max())], grid) < 0.25
+            everywhere = near.sum() > 0.75 * len(near) + math.sqrt(len(near))
+        kept.append((at, overall if everywhere else grid))
+    return kept
+
+
+def _by_size(values: Floats, starts: _Starts) -> bool:
     """Whether a grid comes back whenever the values are large, as with three figures."""
     grids = [grid for _, grid in starts]
     coarsest = max(grids, key=lambda grid: grid.step if grid else 0.0)
@@ -82,7 +100,7 @@ def _held(values: Floats, grid: Rounding | None) -> int:
     return 0 if grid is None else int(np.append(_off(values, grid) < 1e-6, False).argmin())
 
 
-def _split(y: Floats, base: Rounding | None, depth: int) -> list[tuple[int, Rounding | None]]:
+def _split(y: Floats, base: Rounding | None, depth: int) -> _Starts:
     """The grids of a series of moves, each with the move at which it starts."""
     for grid, slack in sorted(_candidates(y, base), key=lambda each: each[0].step):
         on = _off(y, grid) <= slack

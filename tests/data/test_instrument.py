@@ -63,13 +63,14 @@ def test_grids_are_found_though_printed_roughly_or_sharing_levels(name, expected
         np.rint,
         r.rain,
         r.counts,
+        lambda x: rlm.Rounding(0.254)(6 * np.maximum(x, 0) ** 2).round(1),
         lambda x: np.rint(x.cumsum() / 30),
         lambda x: np.where(np.arange(N) % 5, 10 * np.rint(x), np.rint(10 * x)),
         lambda x: np.array(
             [float(f"{v:.3g}") for v in 800 * np.exp(np.convolve(x, np.ones(20) / 15, "same"))]
         ),
     ],
-    ids=["coarse", "rain", "counts", "resting", "heaped", "three figures"],
+    ids=["coarse", "rain", "counts", "inches in mm", "resting", "heaped", "three figures"],
 )
 def test_one_grid_is_not_taken_for_several(record):
     found = [len(steps(take(record(x)))) > 1 for x in FARIMA(0.8).simulate(N, 20, rng=1)]
