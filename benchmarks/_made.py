@@ -243,7 +243,7 @@ CLEAN = {
         n=600,
     ),
     "H = 0.8, t(3) shocks": Design(r.fractional(0.8, student(3)), 0.8, n=2000),
-    "the same, `marginal=\"gaussian\"`": Design(
+    'the same, `marginal="gaussian"`': Design(
         r.fractional(0.8, student(3)), 0.8, {"marginal": "gaussian"}, 2000
     ),
     "rain": Design(through(MEMORY, r.rain), 0.8, n=2000),
