@@ -15,6 +15,8 @@ import numpy as np
 
 from rlm._core.checks import Floats
 from rlm.correction.grid import find_quantizer
+from rlm.data.instrument import Instrument
+from rlm.data.runs import runs_of
 from rlm.quantizers import Rounding, Sign
 
 _WINDOW = 24  # So many moves are looked at together for a grid.
@@ -53,11 +55,8 @@ def find_grids(values: Floats, overall: Rounding | None) -> Grids:
         else:
             at -= _held(values[max(first, *grids) + 1 : at][::-1], grid)
         grids[at + int(np.isnan(values[at:]).argmin())] = grid
-    ends = [*grids, len(values)][1:]
-    sound = all(
-        _off(values[at:end], grid).max(initial=0) < 0.2
-        for (at, grid), end in zip(grids.items(), ends, strict=True)
-    )
+    parts = Instrument(grids).stretches(len(values))
+    sound = all(_off(values[part], grid).max(initial=0) < 0.2 for part, grid in parts)
     return grids if sound else {0: overall}
 
 
@@ -105,7 +104,7 @@ def _split(y: Floats, base: Rounding | None, depth: int) -> _Starts:
     for grid, slack in sorted(_candidates(y, base), key=lambda each: each[0].step):
         on = _off(y, grid) <= slack
         chance = max(2 * slack, base.step / grid.step if base else 0.0, 0.02)
-        edges = np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2)
+        edges = runs_of(on)
         runs = edges[-math.log(chance) * np.diff(edges)[:, 0] > math.log(len(y)) + _EVIDENCE]
         if not 0 < len(runs) <= depth or on.all():
             continue

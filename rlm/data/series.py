@@ -68,6 +68,11 @@ class Data:
         return self.whole[self.span]
 
     @cached_property
+    def unused(self) -> np.ndarray:
+        """All the positions that are set `aside`, in order."""
+        return np.sort(np.concatenate([np.arange(0), *self.aside.values()]))
+
+    @cached_property
     def free(self) -> Floats:
         """`whole`, without the values at a limit."""
         return np.where(censored(self.whole, self.instrument.limits), np.nan, self.whole)

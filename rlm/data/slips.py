@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from rlm._core.checks import Floats
+from rlm.data.runs import runs_of
 
 _HUGE = 1e3  # A value this many ranges from all the others is a code, even if it stands alone.
 _MOST_DROPPED = 0.3  # A commoner value is a state of the quantity, as "off" is.
@@ -60,7 +61,7 @@ def dropouts(values: Floats, step: float | None) -> np.ndarray:
         return places[:0]
     at = int(np.argmax(counts * piled))
     own = index == at
-    runs = np.flatnonzero(np.diff(own, prepend=False, append=False)).reshape(-1, 2)
+    runs = runs_of(own)
     runs = runs[(runs[:, 0] > 0) & (runs[:, 1] < len(own))]
     # Leaps between piles are those of a coarser grid.
     if len(runs) < 4 or piled[index[runs[:, 1]]].mean() > 0.5:
@@ -108,7 +109,7 @@ def _stretches(x: Floats, straight: np.ndarray) -> np.ndarray:
     # The chance of falling in line is taken after values that did not, which no stretch inflates.
     after = np.append(False, ~straight[:-1] & ~np.isnan(x[:-1] + x[1:]))
     usual = (straight[after].sum() + 1) / (after.sum() + 2)
-    edges = np.flatnonzero(np.diff(straight, prepend=False, append=False)).reshape(-1, 2)
+    edges = runs_of(straight)
     long = edges[(np.diff(edges)[:, 0] >= _FIRST_LONG) & (usual < _OFTEN)]
     ordered = np.sort(x[~np.isnan(x)]) if len(long) else x
     for start, stop in long:

@@ -64,8 +64,8 @@ class Checks:
         causes: dict[str, Doubt | None] = {
             "outliers": self._code(),
             "curved": self._curved(),
-            "limits": self._floor(),
-            "heaped": self._heaped(),
+            "limits": (floor := self._floor()),
+            "heaped": None if floor else self._heaped(),
             "bounce": self._bounce(),
             "sizes": self._if_apt("sizes", self._sizes),
             "seasonal": self._if_apt("year", self._unseen_year) or self._season(),
@@ -233,7 +233,7 @@ class Checks:
         )
 
     def _heaped(self) -> Doubt | None:
-        if self._floor() or not (found := _record_checks.heaps(self.data)):
+        if not (found := _record_checks.heaps(self.data)):
             return None
         return Doubt(
             f"The values are heaped on multiples of {found[0]:g}: at least {found[1]:.0%} of them "

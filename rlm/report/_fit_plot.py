@@ -50,7 +50,7 @@ def _record(ax: Axes, data: Data, fitted: Fitted, latent: Floats, deviation: Flo
 
     places, values = thinned(data.values)
     ax.plot(time[places], values, color="0.72", linewidth=0.5, label="record")
-    aside = np.concatenate([np.arange(0), *data.aside.values()]) - data.span.start
+    aside = data.unused - data.span.start
     aside = aside[(aside >= 0) & (aside < model.n)]
     if len(aside):
         # A code such as -999 is drawn at the edge, or it would flatten all else.

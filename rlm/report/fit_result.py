@@ -113,12 +113,9 @@ class Fit(Summary):
         """The values that were set aside as slips or as interpolated, on their own index."""
         import pandas as pd
 
-        index = self._aside if self._data.index is None else self._data.index[self._aside]
-        return pd.Series(self._data.given[self._aside], index, name=self.name)
-
-    @property
-    def _aside(self) -> np.ndarray:
-        return np.sort(np.concatenate([np.arange(0), *self._data.aside.values()]))
+        places = self._data.unused.copy()
+        index = places if self._data.index is None else self._data.index[places]
+        return pd.Series(self._data.given[places], index, name=self.name)
 
     @property
     def grids(self) -> dict[Any, Quantizer | None]:
@@ -269,7 +266,7 @@ class Fit(Summary):
                 for at, grid in zip(data.instrument.grids, self.grids.values(), strict=True)
             ],
             "censored": int(censored(data.whole, data.instrument.limits).sum()),
-            "outliers": [self._time(at) for at in self._aside.tolist()],
+            "outliers": [self._time(at) for at in data.unused.tolist()],
             "breaks": [self._time(data.span.start + at) for at in self._wanted.breaks],
             "noise": self.noise,
             "marginal": self.marginal,

@@ -18,9 +18,10 @@ def may_label(table: Table, position: int, timed: bool) -> bool:
     kind, cells = table.kind(position), table.head[position]
     if kind == "text" and timed:
         return True
+    if kind != ("number" if timed else "text"):
+        return False
     blocks = [len([*block]) for _, block in itertools.groupby(cells)]
-    apart = len(blocks) == len({*cells}) and min(blocks[:-1], default=0) >= _SHORTEST_BLOCK
-    return apart and (kind == "text" or (kind == "number" and timed))
+    return len(blocks) == len({*cells}) and min(blocks[:-1], default=0) >= _SHORTEST_BLOCK
 
 
 def several_series(
