@@ -40,6 +40,8 @@ class Regular(NamedTuple):
     series: pd.Series
     step: Step
     notes: tuple[str, ...]
+    #: For each step, the position of its row as it came, or -1 if it had none.
+    rows: _Integers
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,13 @@ def regular(series: pd.Series) -> Regular:
     values = series.to_numpy(dtype=float, na_value=np.nan)
     if (times := time_index(series.index)) is None:
         notes = (_UNREAD,) if _looks_like_time(series.index) else ()
-        return Regular(pd.Series(values, series.index, name=series.name), Step("step"), notes)
+        same = pd.Series(values, series.index, name=series.name)
+        return Regular(same, Step("step"), notes, np.arange(len(values)))
     line = timeline(times, values)
-    return Regular(line.fill(values, series.name), line.step, line.notes)
+    filled = line.fill(values, series.name)
+    rows = np.full(len(filled), -1)
+    rows[line.slots] = line.order
+    return Regular(filled, line.step, line.notes, rows)
 
 
 def doubt(index: Any, values: _Floats) -> str | None:

@@ -1,13 +1,14 @@
 """From the options and one series of a file to a report, and the notes that go with it."""
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from rlm._core import checks, shell
+from rlm._core.errors import Finding
 from rlm.correction.grid import step_on
 from rlm.data.seasons import calendar_periods
 from rlm.data.series import take
@@ -86,7 +87,11 @@ def fit(record: Record, arguments: Namespace) -> tuple[Summary, tuple[str, ...]]
     series, limits = record.series, record.limits
     free = series if limits is None else series[limits[0].isna() & limits[1].isna()]
     data = take(
-        series, _quantizer(free, arguments), limits=limits, screen=not arguments.keep_outliers
+        series,
+        _quantizer(free, arguments),
+        limits=limits,
+        exog=record.covariates,
+        screen=not arguments.keep_outliers,
     )
     calendar = calendar_periods(data.per_year, len(data.values))
     season = [calendar.get(period, period) for period in arguments.season or []]
@@ -111,16 +116,17 @@ def fit(record: Record, arguments: Namespace) -> tuple[Summary, tuple[str, ...]]
         log=arguments.log,
         noise={"yes": True, "no": False}.get(arguments.noise, "auto"),
         outliers="keep" if arguments.keep_outliers else "auto",
+        hurst=arguments.hurst,
         rng=checks.integer("--seed", arguments.seed, 0),
     )
     return found, tuple(each.sentence for each in data.findings)
 
 
-def fields(report: Summary, notes: list[str]) -> dict[str, Any]:
-    """What --json prints."""
+def fields(report: Summary, notes: list[str], doubts: Sequence[Finding] = ()) -> dict[str, Any]:
+    """What --json prints. The `doubts` are about a forecast or filled gaps."""
     found = report.to_dict()
-    found["flags"] = ["reading"] * len(notes) + found["flags"]
-    found["warnings"] = notes + found["warnings"]
+    found["flags"] = ["reading"] * len(notes) + found["flags"] + [each.flag for each in doubts]
+    found["warnings"] = notes + found["warnings"] + [each.sentence for each in doubts]
     return found
 
 

@@ -6,15 +6,24 @@ import json
 import os
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 import rlm
+from rlm._core import checks
+from rlm._core.errors import Finding
 from rlm._core.files import whole_file
-from rlm.cli import _analyses, _columns
+from rlm.cli import _analyses, _columns, _predicted
 from rlm.cli._reading import read
+from rlm.report import Fit
+from rlm.report.fitted_model import predictions_of
 from rlm.report.summary import paragraph, printable
 
-_PICTURES = ("png", "pdf", "svg", "jpg", "jpeg", "tif", "tiff", "webp")
+_OUTPUTS = {
+    "--plot": (".png, .pdf or .svg", ("png", "pdf", "svg", "jpg", "jpeg", "tif", "tiff", "webp")),
+    "--fill": (".csv", ("csv", "txt")),
+}
 
 
 def estimate(arguments: argparse.Namespace) -> None:
@@ -26,8 +35,9 @@ def fit(arguments: argparse.Namespace) -> None:
     """Read a record and print its fit, or a row for each record of the file."""
     if not arguments.all_columns:
         return _one_series(arguments, _analyses.fit, keep_gaps=True)
-    if arguments.plot is not None:
-        raise ValueError("--plot draws one series: give --column in place of --all-columns")
+    for name, verb in {"plot": "draws", "forecast": "is of", "fill": "writes"}.items():
+        if getattr(arguments, name) is not None:
+            raise ValueError(f"--{name} {verb} one series: give --column in place of --all-columns")
     rows = _columns.fit_each(read(arguments, keep_gaps=True), arguments)
     print(_json(rows) if arguments.json else _columns.table(rows))
 
@@ -47,28 +57,61 @@ def reproduce(arguments: argparse.Namespace) -> None:
 
 
 def _one_series(arguments: argparse.Namespace, how: _analyses.Analysis, keep_gaps: bool) -> None:
+    steps, fill = getattr(arguments, "forecast", None), getattr(arguments, "fill", None)
+    forecast, shown, doubts = {}, [], list[Finding]()
     with contextlib.ExitStack() as stack:
-        # Open the picture first, so that a bad path fails before a long analysis.
-        kind = None if arguments.plot is None else _picture_kind(arguments.plot, arguments.file)
-        picture = kind and stack.enter_context(whole_file(arguments.plot))
+        # Open the files first, so that a bad path fails before a long analysis.
+        picture = _output(stack, "--plot", arguments.plot, arguments.file)
+        filled = _output(stack, "--fill", fill, arguments.file)
+        if steps is not None:
+            checks.integer("--forecast", steps, 1, 2**63)
         (record,) = read(arguments, keep_gaps)
         report, notes = _analyses.run(how, record, arguments)
+        draw = report.plot
+        if isinstance(report, Fit):
+            predictions = predictions_of(report)
+            if steps:
+                ahead = _predicted.horizon(predictions, steps)
+                forecast["forecast"], doubts = _predicted.forecast(predictions, ahead)
+                shown = [_predicted.text(forecast["forecast"], predictions, ahead)]
+                draw = partial(predictions.plot, ahead)
+            if filled:
+                doubts += _predicted.fill(predictions, record, filled)
         if picture:
-            report.plot().savefig(picture, format=kind)
+            draw().savefig(picture, format=_kind(arguments.plot))
+    doubts = list(dict.fromkeys(doubts))
     if arguments.json:
-        print(_json(_analyses.fields(report, notes)))
+        print(_json(_analyses.fields(report, notes, doubts) | forecast))
     else:
-        print(report, *(paragraph("Note", note) for note in notes), sep="\n\n")
+        shown += [paragraph("Warning", each.sentence) for each in doubts]
+        print(report, *shown, *(paragraph("Note", note) for note in notes), sep="\n\n")
 
 
 def _json(fields: object) -> str:
     return json.dumps(fields, indent=2, allow_nan=False)
 
 
-def _picture_kind(path: str, source: str) -> str:
-    kind = Path(path).suffix.lower().lstrip(".")
-    if kind not in _PICTURES:
-        raise ValueError(f"--plot needs a name that ends in .png, .pdf or .svg, not {path!r}")
-    if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
-        raise ValueError("--plot names the input file, which would be overwritten")
-    return kind
+def _kind(path: str) -> str:
+    return Path(path).suffix.lower().lstrip(".")
+
+
+def _output(
+    stack: contextlib.ExitStack, flag: str, path: str | None, source: str
+) -> BinaryIO | None:
+    """Open the file that an option names, if it is given. It must not be the input."""
+    if path is None:
+        return None
+    if _is_input(path, source):
+        raise ValueError(f"{flag} names the input file, which would be overwritten")
+    endings, kinds = _OUTPUTS[flag]
+    if _kind(path) not in kinds:
+        raise ValueError(f"{flag} needs a name that ends in {endings}, not {path!r}")
+    return stack.enter_context(whole_file(path))
+
+
+def _is_input(path: str, source: str) -> bool:
+    try:
+        read_from = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
+        return os.path.samestat(os.stat(path), read_from)
+    except (OSError, AttributeError, ValueError):
+        return False

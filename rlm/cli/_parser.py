@@ -8,6 +8,8 @@ from typing import Any, NoReturn
 from rlm._version import __version__
 from rlm.cli._reading import add_reading
 
+_Add = Callable[..., Any]
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -35,13 +37,18 @@ def parser() -> argparse.ArgumentParser:
 
 
 def _estimate(command: argparse.ArgumentParser) -> None:
-    add = _analysis(command, all_columns=False)
+    add, _ = _analysis(command, all_columns=False)
     add("--bandwidth", metavar="M", type=int, help="frequencies to fit (default: n^0.65)")
 
 
 def _fit(command: argparse.ArgumentParser) -> None:
-    add = _analysis(command, all_columns=True)
-    add("--log", action="store_true", help="model the logarithm; for prices, with --difference")
+    add, output = _analysis(command, all_columns=True)
+    output("--forecast", metavar="STEPS", type=int, help="also forecast; --plot then draws that")
+    output("--fill", metavar="OUT.csv", help="write the record with its gaps filled")
+    add(
+        "--exog", metavar="COLUMN", action="append", default=[], help="a covariate; may be repeated"
+    )
+    add("--hurst", metavar="H", type=float, help="hold H at this value; 0.5 for short memory")
     add(
         "--season",
         metavar="P",
@@ -60,8 +67,8 @@ def _fit(command: argparse.ArgumentParser) -> None:
     add("--jobs", metavar="N", type=int, default=-1, help="for --all-columns (default: one a core)")
 
 
-def _analysis(command: argparse.ArgumentParser, all_columns: bool) -> Callable[..., Any]:
-    """Add the options that `estimate` and `fit` share, and return the way to add more."""
+def _analysis(command: argparse.ArgumentParser, all_columns: bool) -> tuple[_Add, _Add]:
+    """Add the options that `estimate` and `fit` share, and return the ways to add more."""
     add_reading(command, all_columns)
     analysis = command.add_argument_group("analysis (by default the grid is found from the values)")
     add = analysis.add_mutually_exclusive_group().add_argument
@@ -70,11 +77,12 @@ def _analysis(command: argparse.ArgumentParser, all_columns: bool) -> Callable[.
     add("--no-correction", action="store_true", help="treat the series as unrounded")
     add = analysis.add_argument
     add("--difference", action="store_true", help="the file holds levels: analyse their changes")
+    add("--log", action="store_true", help="analyse the logarithm; for prices, with --difference")
 
     add = command.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON instead of text")
     add("--plot", metavar="OUT", help="also draw the diagnostics, as .png, .pdf or .svg")
-    return analysis.add_argument
+    return analysis.add_argument, add
 
 
 def _reproduce(command: argparse.ArgumentParser) -> None:

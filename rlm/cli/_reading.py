@@ -58,7 +58,8 @@ def read(arguments: argparse.Namespace, keep_gaps: bool = False) -> list[Record]
     try:
         options = Options(**{name: given[name] for name in Options.__dataclass_fields__})
         source = sys.stdin.buffer if piped else arguments.file
-        records = read_records(source, arguments.column, options, given.get("all_columns", False))
+        every, beside = given.get("all_columns", False), given.get("exog", ())
+        records = read_records(source, arguments.column, options, every, beside=beside)
     except ValueError as error:
         raise ValueError(f"{'standard input' if piped else arguments.file}: {error}") from error
     for record in records:

@@ -55,10 +55,16 @@ class Instrument:
 
     def within(self, span: slice) -> Instrument:
         """Return the instrument of a part of the record."""
-        grids = {max(at - span.start, 0): grid for at, grid in self.grids.items() if at < span.stop}
+        return self.at(np.arange(span.start, span.stop))
+
+    def at(self, time: np.ndarray) -> Instrument:
+        """Return the instrument at some steps, in order. Beyond the ends it stays as it was."""
+        starts = np.searchsorted(np.maximum(time, 0), [*self.grids]).tolist()
+        grids = dict(zip(starts, self.grids.values(), strict=True))
+        grids.pop(len(time), None)
         if self.limits is None or self.edges is None:
             return Instrument(grids)
-        return Instrument(grids, self.limits[:, span], self.edges[:, span])
+        return Instrument(grids, *(x.take(time, 1, mode="clip") for x in (self.limits, self.edges)))
 
     def bounds(self, values: Floats) -> Floats:
         """Return, in two rows, the bounds on the quantity behind each value."""
@@ -96,6 +102,7 @@ def in_force(values: Floats, stated: Floats) -> Floats:
     for row, side in enumerate((-1, 1)):
         own, known = stated[row], ~np.isnan(stated[row])
         latest = np.maximum.accumulate(np.where(known, np.arange(len(own)), known.argmax()))
-        carried = np.where(side * values < side * own[latest], own[latest], side * np.inf)
+        inside = (side * values < side * own[latest]) | (np.isnan(values) & known.any())
+        carried = np.where(inside, own[latest], side * np.inf)
         limits[row] = np.where(known, own, carried)
     return limits

@@ -12,13 +12,14 @@ import numpy as np
 
 from rlm._core import checks
 from rlm._core.checks import Floats
-from rlm._core.containers import MIN_LENGTH, as_batch, date_findings
+from rlm._core.containers import MIN_LENGTH, as_batch, date_findings, table_of
 from rlm._core.errors import DegenerateSeriesError, Finding
 from rlm.correction.grid import find_quantizer, settle_quantizer, snap
 from rlm.data import slips
+from rlm.data.covariates import Covariates
 from rlm.data.grids import Grids, find_grids
 from rlm.data.instrument import Instrument, censored, in_force
-from rlm.data.stated import label_of, limit_on_dates, stated_grids, stated_limits
+from rlm.data.stated import label_of, stated_grids, stated_limits
 from rlm.data.unpacking import unpack
 from rlm.quantizers import Quantizer, Rounding, Sign, Staircase
 
@@ -43,14 +44,21 @@ class Data:
     """What was said of the grid: "auto", a quantizer, None, or a mapping from positions."""
     aside: Mapping[str, np.ndarray] = field(default_factory=dict)
     """For "outliers" and for "interpolated", the positions of the values that are not used."""
-    ordinal: bool = False
-    """Whether the values only number some classes."""
+    classes: Any = None
+    """If the values only number some classes, their ordered pandas dtype."""
+    covariates: Covariates = field(default_factory=lambda: Covariates((), np.empty((0, 0))))
+    limits: Floats | None = None
+    """As the instrument has them, but even if no value reaches them."""
     name: str | None
     index: Any = None
     step: str = "step"
     per_year: float | None = None
     findings: tuple[Finding, ...] = ()
     """What is amiss with the dates, or was done about them."""
+
+    @property
+    def ordinal(self) -> bool:
+        return self.classes is not None
 
     @property
     def searched(self) -> bool:
@@ -148,6 +156,7 @@ def take(
     quantizer: object = "auto",
     *,
     limits: Any = None,
+    exog: Any = None,
     screen: bool = False,
     unbroken: bool = False,
 ) -> Data:
@@ -160,34 +169,46 @@ def take(
     shape = getattr(x, "shape", (len(x),) if isinstance(x, list | tuple | range) else ())
     _check_length(max(shape, default=0), unbroken)
     name, values, times, ordinal = unpack(x, classes=not unbroken)
-    known: dict[str, Any] = {"name": name, "ordinal": ordinal, "stated": quantizer}
+    classes = (table_of(x) or (None, [x]))[1][0].dtype if ordinal else None
+    known: dict[str, Any] = {"name": name, "classes": classes, "stated": quantizer}
     if unbroken:
         as_batch(values)
         known["findings"] = date_findings(times, values[None])
         if times is not None and len(values) <= LONGEST_FIT:
             with contextlib.suppress(ValueError):
-                known["per_year"] = _on_dates(values, times)[1]["per_year"]
+                known["per_year"] = _on_dates(values, times)[2]["per_year"]
         whole, grid = settle_quantizer(values, quantizer)
         plain = Instrument({0: grid if isinstance(grid, Rounding) else None})
         return Data(given=values, whole=whole, grid=grid, instrument=plain, **known)
 
     _check_values(values)
     bounds = None if limits is None else stated_limits(limits, times, len(values))
+    rows = np.arange(len(values))
     if times is not None:
-        if bounds is not None:
-            bounds = np.array([limit_on_dates(row, values, times) for row in bounds])
-        values, calendar = _on_dates(values, times)
+        values, rows, calendar = _on_dates(values, times)
         known |= calendar
     if bounds is not None:
-        bounds = in_force(values, bounds)
+        known["limits"] = bounds = in_force(values, np.where(rows < 0, np.nan, bounds[:, rows]))
         bounds = bounds if censored(values, bounds).any() else None
+    known["covariates"] = covariates = (
+        Covariates((), np.empty((len(values), 0)))
+        if exog is None
+        else Covariates.of(exog, times, rows, known.get("index"))
+    )
     if isinstance(quantizer, Mapping):
         known["stated"] = stated_grids(quantizer, known.get("index"), values)
     data = Data(
         given=values, whole=values, grid=None, instrument=Instrument({0: None}, bounds), **known
     )
-    if not screen or ordinal or isinstance(quantizer, Sign | Staircase):
-        return data._settled()
+    may_slip = screen and not data.ordinal and not isinstance(quantizer, Sign | Staircase)
+    data = _without_slips(data) if may_slip else data._settled()
+    seen, advice = ~np.isnan(data.whole), "fill them in, or make the record a gap there"
+    covariates.require(seen, data.index, "where the record has one", advice)
+    return replace(data, findings=data.findings + covariates.findings(seen))
+
+
+def _without_slips(data: Data) -> Data:
+    values, bounds = data.given, data.instrument.limits
     found = slips.codes(data.free)
     if bounds is not None:  # Past a limit a 0 is a way to write it, but a -9999 is still a code.
         past = np.where((values == bounds).any(axis=0), np.nan, values)
@@ -204,17 +225,18 @@ def take(
     return data
 
 
-def _on_dates(values: Floats, times: Any) -> tuple[Floats, dict[str, Any]]:
-    """Return the values in time order with NaN for each absent date, and the fields on time."""
+def _on_dates(values: Floats, times: Any) -> tuple[Floats, np.ndarray, dict[str, Any]]:
+    """Return the values in order with NaN for absent dates, their rows, and the fields on time."""
     import pandas as pd
 
     from rlm._core.calendar import regular
 
-    series, (step, per_year), notes = regular(pd.Series(values, times))
+    series, (step, per_year), notes, rows = regular(pd.Series(values, times))
     _check_length(len(series), unbroken=False)
     _check_values(values := series.to_numpy())
     findings = tuple(Finding("dates", note) for note in notes)
-    return values, {"index": series.index, "step": step, "per_year": per_year, "findings": findings}
+    fields = {"index": series.index, "step": step, "per_year": per_year, "findings": findings}
+    return values, rows, fields
 
 
 def _check_length(length: int, unbroken: bool) -> None:

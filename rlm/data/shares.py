@@ -22,9 +22,8 @@ def beyond_chance(distance: float, residuals: Floats, count: int) -> bool:
     return distance > _CRITICAL * math.sqrt(dependence / count)
 
 
-def some_times(seen: np.ndarray) -> Floats:
-    """Return times that have values, an irrational step apart, which sample any season evenly."""
-    times = np.flatnonzero(seen)
+def some_times(times: np.ndarray) -> Floats:
+    """Return some of these times, an irrational step apart, which sample any season evenly."""
     if len(times) > _SAMPLE:
         times = times[(np.arange(_SAMPLE) * (5**0.5 - 1) / 2 % 1 * len(times)).astype(np.intp)]
     return times.astype(np.float64)

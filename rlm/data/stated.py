@@ -100,14 +100,3 @@ def _check_limits(limits: Floats, times: Any) -> None:
             f"the limits cross at {label_of(at, times)}: the low one is {limits[0, at]:g} and the "
             f"high one {limits[1, at]:g}; give them as (low, high)"
         )
-
-
-def limit_on_dates(limit: Floats, values: Floats, times: Any) -> Floats:
-    """A limit goes where its value does. For that it needs the same gaps."""
-    import pandas as pd
-
-    from rlm._core.calendar import regular
-
-    marked = np.where(np.isnan(values), np.nan, np.where(np.isfinite(limit), limit, np.inf))
-    moved = regular(pd.Series(marked, times)).series.to_numpy()
-    return np.where(np.isinf(moved), np.nan, moved)

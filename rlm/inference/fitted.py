@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from rlm._core.checks import Floats
@@ -18,7 +17,8 @@ from rlm.model.model import Model, Parameters
 from rlm.model.parts import Arma
 from rlm.model.terms import Curve
 from rlm.processes import Process
-from rlm.statespace.filter import filter_all, filter_one, smooth
+from rlm.statespace.filter import filter_one
+from rlm.statespace.smoother import smooth
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +47,23 @@ class Candidate:
         """The standard error of H."""
         hurst = self.parameters.model.mask("hurst")
         return math.sqrt(hurst @ self.covariance @ hurst)
+
+    @property
+    def noise(self) -> float:
+        """The share of the variance that is white noise."""
+        system = self.parameters.system()
+        return min(float(system.noise[0] / system.sample_variance(self.parameters.model.n)[0]), 1.0)
+
+    @property
+    def log_likelihood(self) -> float:
+        """Of the values in their own units."""
+        model = self.parameters.model
+        return self.maximum.log_likelihood - model.observation.log_jacobian(model.spread.unit)
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion. The mean's coefficients are integrated out, and are not counted."""
+        return 2 * (len(self.parameters.vector) - self.log_likelihood)
 
     def coefficient(self, index: int) -> tuple[float, float, float]:
         """Return one of the filter's coefficients, its error, and their degrees of freedom."""
@@ -90,22 +107,24 @@ class Fitted:
         return self.candidates[0]
 
     @property
+    def heaviest(self) -> Fitted:
+        """The fit that has `best` alone."""
+        return Fitted((replace(self.best, weight=1.0),))
+
+    @property
     def model(self) -> Model:
         return self.best.parameters.model
 
-    def _mixture(self, laws: ArrayLike) -> tuple[Floats, Floats]:
-        """From a mean and a deviation for each candidate, return those of their mixture."""
-        weights, (means, deviations) = [c.weight for c in self.candidates], np.swapaxes(laws, 0, 1)
-        mean = weights @ means
-        return mean, np.sqrt(weights @ (deviations**2 + (means - mean) ** 2))
-
     @property
     def hurst(self) -> float:
-        return sum(each.weight * each.hurst for each in self.candidates)
+        held = self.model.fixed.get("hurst")
+        return held or sum(each.weight * each.hurst for each in self.candidates)
 
     @property
     def error(self) -> float:
-        return float(self._mixture([(each.hurst, each.error) for each in self.candidates])[1])
+        laws = [(each.weight, each.hurst, each.error) for each in self.candidates]
+        weights, hursts, errors = np.transpose(laws)
+        return _deviation(weights, hursts, errors, self.hurst)
 
     def interval(self, score: float) -> tuple[float, float]:
         """Return H less and plus `score` errors, or up to the H that noise could hide."""
@@ -117,16 +136,23 @@ class Fitted:
     @property
     def noise(self) -> float:
         """The share of the variance that is white noise, in the heaviest candidate."""
-        system = self.best.parameters.system()
-        return min(float(system.noise[0] / system.sample_variance(self.model.n)[0]), 1.0)
+        return self.best.noise
+
+    def _laws(self, name: str) -> Floats:
+        """For a coefficient, the candidates' weights, centres, errors and degrees of freedom."""
+        # A coefficient is much the same in all of them, and only its error is at stake.
+        weights = special.softmax([math.log(c.weight) + c.surcharge for c in self.candidates])
+        index = self.model.observation.estimated(self.model.mean).index(name)
+        return np.vstack([weights, np.transpose([c.coefficient(index) for c in self.candidates])])
+
+    def coefficient_error(self, name: str) -> float:
+        """Return the standard error of a coefficient, with the candidates' disagreement."""
+        weights, centres, errors, _ = self._laws(name)
+        return self.model.spread.unit * _deviation(weights, centres, errors, weights @ centres)
 
     def coefficient(self, name: str, quantile: float = 0.5) -> float:
         """Return a quantile of a coefficient of the mean, under the mixture of the candidates."""
-        model = self.model
-        # A coefficient is much the same in all of them, and only its error is at stake.
-        weights = special.softmax([math.log(c.weight) + c.surcharge for c in self.candidates])
-        index = model.observation.estimated(model.mean).index(name)
-        centres, errors, freedoms = np.transpose([c.coefficient(index) for c in self.candidates])
+        model, (weights, centres, errors, freedoms) = self.model, self._laws(name)
         own = centres + errors * special.stdtrit(freedoms, quantile)
 
         def beyond(value: float) -> float:
@@ -181,9 +207,7 @@ class Fitted:
 
     @property
     def log_likelihood(self) -> float:
-        """Of the values in their own units."""
-        jacobian = self.model.observation.log_jacobian(self.model.spread.unit)
-        return self.best.maximum.log_likelihood - jacobian
+        return self.best.log_likelihood
 
     @cached_property
     def innovations(self) -> Floats:
@@ -199,15 +223,14 @@ class Fitted:
             np.arange(float(-before), model.n + after)
         ) + unit * mean, unit * deviation
 
-    def forecast(self, steps: int) -> tuple[Floats, Floats]:
-        """Return the mean and the deviation of the next values, over all the candidates."""
-        model, ahead = self.model, self.model.extended(0, steps)
-        passes = filter_all((each.parameters.system(), ahead) for each in self.candidates)
-        laws = [np.array([p.mean[0, model.n :], p.variance[0, model.n :] ** 0.5]) for p in passes]
-        mean, deviation = model.spread.unit * np.array(self._mixture(laws))
-        return model.mean(model.n + np.arange(float(steps))) + mean, deviation
-
     def simulate(self, rng: np.random.Generator) -> Floats:
         """Return a new record in the record's own units, with its season, trend, grid and gaps."""
         x = self.best.parameters.system().simulate(self.model.n, rng)
+        if self.best.hurst >= 1:  # It has no mean of its own, so it gets the record's.
+            x -= x[self.model.observation.seen].mean()
         return self.model.record(x, self.best.maximum.coefficients, rng.uniform(-0.5, 0.5))
+
+
+def _deviation(weights: Floats, means: Floats, deviations: Floats, mean: float) -> float:
+    """That of a mixture."""
+    return math.sqrt(weights @ (deviations**2 + (means - mean) ** 2))

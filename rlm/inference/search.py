@@ -58,7 +58,7 @@ def with_noise(model: Model, found: _Maxima) -> Ascent[Evaluation] | None:
     if not own:
         return None
     plain = own[0].parameters
-    if plain["hurst"] < 0.5 + tuning.NOISE_ADMITTED * _hurst_error(own[0]):
+    if plain["hurst"] <= 0.5 + tuning.NOISE_ADMITTED * _hurst_error(own[0]):
         return None
     noisy = plain.model.with_latent(*plain.model.latent, Noise())
     (rough,) = roughly([noisy.at(plain.by_name)], found[0].best)

@@ -11,11 +11,13 @@ from rlm.model.terms import Curve
 
 def slope(fitted: Fitted, quantile: float) -> float:
     """Return a quantile of the latent slope, as it moves the values."""
-    model = fitted.model
-    unit = model.observation.slope_unit(
-        model.anomalies / model.spread(model.time) / model.spread.unit
-    )
-    return fitted.coefficient("slope", quantile) * 2 / (model.n - 1) * unit
+    return fitted.coefficient("slope", quantile) * per_step(fitted.model)
+
+
+def per_step(model: Model) -> float:
+    """Return the rise of the values in a step, for each unit of the coefficient "slope"."""
+    pulls = model.anomalies / model.spread(model.time) / model.spread.unit
+    return 2 / (model.n - 1) * model.observation.slope_unit(pulls)
 
 
 def least_squares(model: Model) -> tuple[float, float]:

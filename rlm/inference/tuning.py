@@ -50,6 +50,10 @@ NOISE_ADMITTED = 4.0
 #: sure, so that at less it would cost a clean record more than a tenth of its accuracy.
 NOISE_COST, NOISE_COST_BESIDE_ONE = 0.5, 4.0
 
+# Forecasts and filled gaps.
+MOST_UNSURE = 0.7  # The error of a forecast's log deviation, beyond which the delta method fails.
+SMOOTHED_WEIGHT = 0.95  # The heaviest candidates that hold this much weight fill the gaps.
+
 #: n (1 - rho) for a random walk about a trend is above this less than once in a thousand times.
 UNIT_ROOT = 42.0
 

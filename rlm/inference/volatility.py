@@ -11,6 +11,7 @@ from rlm._core.checks import Floats
 from rlm.inference import tuning
 from rlm.inference.search import search
 from rlm.model.model import Model
+from rlm.model.terms import Outlook, Spread
 from rlm.statespace.filter import filter_one
 
 
@@ -28,8 +29,7 @@ def with_volatility(model: Model) -> Model:
             break
         least = plain.log_likelihood + (tuning.REFINEMENT_COST if turn else tuning.VOLATILITY_COST)
         for memory, share in itertools.product(tuning.MEMORIES, tuning.SHARES):
-            spread = replace(earlier.spread, volatility=_volatility(squares, memory, share))
-            trial = replace(earlier, spread=spread)
+            trial = replace(earlier, spread=_following(earlier.spread, squares, memory, share))
             if (log_likelihood := filter_one(system, trial.measurement).log_likelihood) > least:
                 model, least = trial, log_likelihood
         if model is earlier:
@@ -39,10 +39,12 @@ def with_volatility(model: Model) -> Model:
     return replace(model, mean=model.observation.nuisance(model.mean, model.spread))
 
 
-def _volatility(squares: Floats, memory: float, share: float) -> Floats:
+def _following(spread: Spread, squares: Floats, memory: float, share: float) -> Spread:
     """Mix the overall mean with an exponential mean of the squares before each time."""
     from scipy import signal
 
-    start = squares[: round(2 / (1 - memory))].mean()
-    running = signal.lfilter([0, 1 - memory], [1, -memory], squares, zi=[start])[0]
-    return np.asarray(np.sqrt((1 - share) * squares.mean() + share * np.maximum(running, 0.0)))
+    start, usual = squares[: round(2 / (1 - memory))].mean(), float(squares.mean())
+    running = signal.lfilter([0, 1 - memory], [1, -memory], np.append(squares, 0), zi=[start])[0]
+    variance = (1 - share) * usual + share * np.maximum(running, 0.0)
+    outlook = Outlook(float(variance[-1]), usual, memory + (1 - memory) * share)
+    return replace(spread, volatility=np.sqrt(variance[:-1]), outlook=outlook)

@@ -11,13 +11,14 @@ from rlm._core.checks import Floats
 from rlm.correction.record import read_record
 from rlm.data.seasons import find_seasons
 from rlm.data.series import Data
-from rlm.data.shares import beyond_chance, some_times
+from rlm.data.shares import beyond_chance
+from rlm.model.drivers import drivers_of, without_drivers
 from rlm.model.model import Model
 from rlm.model.observations.base import Observation, Rounded
 from rlm.model.observations.classes import Classes, PooledRanks, Ranks, TwoValues
 from rlm.model.observations.levels import Levels
 from rlm.model.parts import Arma, Memory, Noise
-from rlm.model.terms import Curve, Jumps, Polynomial
+from rlm.model.terms import Curve, Drivers, Jumps, Polynomial
 from rlm.processes.models import Family
 from rlm.quantizers import Sign, Staircase
 
@@ -36,6 +37,8 @@ class Specification:
     integrated: bool = False
     log: bool = False
     noise: bool = False
+    hurst: float | None = None
+    """The value at which H is held, if it is."""
     breaks: tuple[int, ...] = ()
     """The times at which a record of levels starts afresh."""
 
@@ -45,8 +48,12 @@ def with_periods(data: Data, wanted: Specification) -> Specification:
     if wanted.periods is not None:
         return wanted
     series = Observation(data.values, wanted.log).modelled
-    series = np.diff(series, prepend=np.nan) if wanted.integrated else series
-    return replace(wanted, periods=find_seasons(series, data.per_year))
+    table = np.column_stack([series, data.covariates.values[data.span]])
+    table = np.diff(table, axis=0, prepend=np.nan) if wanted.integrated else table
+    periods = find_seasons(table[:, 0], data.per_year)
+    if data.covariates.names:
+        periods = find_seasons(without_drivers(table[:, 0], table[:, 1:], periods), data.per_year)
+    return replace(wanted, periods=periods)
 
 
 def assemble(data: Data, wanted: Specification) -> Model:
@@ -62,6 +69,10 @@ def considered(data: Data, wanted: Specification) -> list[Model]:
             f"{count} are too few values for the {terms} coefficients of this season and trend; "
             "drop a period, or lower the trend's degree"
         )
+    if 3 * (terms := terms + len(data.covariates.names)) > count:
+        raise ValueError(
+            f"{count} are too few values for the {terms} coefficients of the mean; drop a covariate"
+        )
     distinct = len(data.levels[0])
     if isinstance(data.grid, Sign) and distinct > 2:
         raise ValueError(
@@ -69,13 +80,14 @@ def considered(data: Data, wanted: Specification) -> list[Model]:
             "or let the grid be found"
         )
     stated = _as_stated(data, wanted.log)
+    drivers = drivers_of(data, wanted.degree, wanted.periods or ())
     if wanted.integrated:
         if distinct == 2:
             raise ValueError(
                 "the record has only two values, which are not the levels of a running sum; fit "
                 "it as it is, and not by its changes"
             )
-        return [model_of(Levels(stated.values, stated.log, stated), wanted)]
+        return [model_of(Levels(stated.values, stated.log, stated), wanted, drivers)]
 
     # A staircase states the scale, and with quantizer=None ties are to be taken as they are.
     choose = wanted.marginal == "auto" and not isinstance(stated, Classes)
@@ -83,20 +95,21 @@ def considered(data: Data, wanted: Specification) -> list[Model]:
     unscaled = choose and (data.ordinal or (data.tied and data.searched))
     tried = []
     if not (wanted.marginal == "any" or two_valued or unscaled):
-        tried.append(model_of(stated, wanted))
+        tried.append(model_of(stated, wanted, drivers))
         if not choose or data.tied or distance_from_gaussian(tried[0]) is None:
             return tried
-    return [*tried, model_of(_by_ranks(stated, wanted.marginal == "gaussian"), wanted)]
+    return [*tried, model_of(_by_ranks(stated, wanted.marginal == "gaussian"), wanted, drivers)]
 
 
-def model_of(observation: Observation, wanted: Specification) -> Model:
+def model_of(observation: Observation, wanted: Specification, drivers: Drivers) -> Model:
     """Put the parts together. A new part, or a new term of the mean, is one more entry here."""
     n, family = len(observation.values), wanted.family
     latent = Memory(family.name, n), Arma(family.p, family.q), *([Noise()] if wanted.noise else [])
-    mean = Curve((Polynomial(wanted.degree, n), Jumps(wanted.breaks)))
+    mean = Curve((Polynomial(wanted.degree, n), Jumps(wanted.breaks), drivers))
     guess = observation.first_guess(mean, wanted.periods or ())
     guess = guess._replace(mean=observation.nuisance(guess.mean, guess.spread))
     fixed = {} if observation.shows_scale else {"log_scale": 0.0}
+    fixed |= {} if wanted.hurst is None else {"hurst": wanted.hurst}
     return Model(latent=latent, fixed=fixed, **guess._asdict())
 
 
@@ -139,7 +152,7 @@ def distance_from_gaussian(model: Model) -> float | None:
     some = np.linspace(0, len(low) - 1, 60).astype(int)
     edges = np.unique([low[some], high[some]])
     observed = _shares_below(model, cells, edges)
-    time = some_times(seen)
+    time = model.mean.sample(seen)
     scores = (edges[:, None] - model.mean(time)) / (model.spread.unit * model.spread(time))
     distance = float(np.abs(special.ndtr(scores).mean(axis=1) - observed).max())
     sure = distance > _LEAST_DISTANCE and beyond_chance(distance, model.anomalies, len(low))

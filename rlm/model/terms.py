@@ -6,12 +6,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, TypeVar
+from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from rlm._core.checks import Floats
+from rlm.data.shares import some_times
 
 _QUIETEST = 1e-4
 
@@ -96,6 +97,30 @@ class Jumps(Regressors):
         return [np.where(time >= at, 0.5, -0.5) for at in self.times]
 
 
+@dataclass(frozen=True, eq=False)
+class Drivers(Regressors):
+    """Covariates, each less its `centre` and over its `scale`. Time 0 is the row `start`."""
+
+    values: Floats
+    start: int
+    centre: Floats
+    scale: Floats
+
+    @property
+    def names(self) -> list[str]:
+        return [f"covariate {k}" for k in range(len(self.scale))]
+
+    def columns(self, time: Floats) -> list[Floats]:
+        if not self.names:
+            return []
+        rows = self.values.take(self.start + time.astype(np.intp), axis=0, mode="clip")
+        return list(((rows - self.centre) / self.scale).T)
+
+    def continued(self, time: int, values: Floats) -> Drivers:
+        """Return the term with these values from this time on."""
+        return replace(self, values=np.vstack([self.values[: self.start + time], values]))
+
+
 _T = TypeVar("_T", bound=Regressors)
 
 
@@ -114,11 +139,21 @@ class Curve:
     def vector(self) -> Floats:
         return np.array([self.coefficients.get(name, 0.0) for name in self.names])
 
+    def each_column(self, time: Floats) -> list[Floats]:
+        return [column for term in self.terms for column in term.columns(time)]
+
     def columns(self, time: Floats) -> Floats:
-        return np.column_stack([column for term in self.terms for column in term.columns(time)])
+        return np.column_stack(self.each_column(time))
 
     def __call__(self, time: Floats) -> Floats:
         return self.columns(time) @ self.vector
+
+    def sample(self, seen: np.ndarray) -> Floats:
+        """Return some of the times that have values, which sample the curve evenly."""
+        times = np.flatnonzero(seen)
+        if self.only(Drivers).names:  # They follow no rule in time.
+            times = times[np.argsort(self(times.astype(float)), kind="stable")]
+        return some_times(times)
 
     def only(self, *kinds: type[Regressors]) -> Curve:
         """Return the curve with no terms but of these kinds."""
@@ -137,6 +172,14 @@ class Curve:
         return replace(self, coefficients={**self.coefficients, **changed})
 
 
+class Outlook(NamedTuple):
+    """The square of a volatility after the record: it fades from the `next` to the `usual`."""
+
+    next: float
+    usual: float
+    persistence: float
+
+
 @dataclass(frozen=True, eq=False)
 class Spread:
     """The latent standard deviation through time."""
@@ -149,14 +192,20 @@ class Spread:
     """Whether the record is of a kind that has calm and wild spells."""
     volatility: Floats | None = None
     """If it has them, a further factor at each step, from the steps before."""
+    outlook: Outlook | None = None
 
     def __call__(self, time: Floats) -> Floats:
-        """Return the spread in `unit`. The volatility keeps its first and last value beyond."""
+        """Return the spread in `unit`. Before the record, the volatility keeps its first value."""
         season = np.exp(self.season(time))
         # A season of equal values has no spread at all, and would leave the filter no digits.
         factor: Floats = np.maximum(season, _QUIETEST * season.max())
         if self.volatility is not None:
-            factor *= self.volatility.take(time.astype(np.intp), mode="clip")
+            volatility = self.volatility.take(time.astype(np.intp), mode="clip")
+            if self.outlook and (later := time >= len(self.volatility)).any():
+                first, usual, persistence = self.outlook
+                left = persistence ** (time[later] - len(self.volatility))
+                volatility[later] = np.sqrt(usual + (first - usual) * left)
+            factor *= volatility
         return factor
 
 

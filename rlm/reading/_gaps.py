@@ -28,10 +28,11 @@ def arrange(
     options: Options,
     notes: list[str],
     padded: bool,
-) -> tuple[pd.Series, tuple[pd.Series, pd.Series] | None]:
+) -> tuple[pd.Series, tuple[pd.Series, pd.Series] | None, Any]:
     """The series: on its own dates with its gaps kept, or else unbroken and indexed from 0.
 
-    With it come its low and high limits, if `sides` marks any, which needs the gaps kept.
+    With it come its low and high limits, if `sides` marks any, which needs the gaps kept,
+    and the file's row for each value, or 0 if it has none.
     `padded` says that missing ends only fill out the table, and are no part of the record.
     """
     keep, series = options.keep_gaps, pd.Series(values, copy=False)
@@ -91,8 +92,8 @@ def arrange(
     _point_out_codes(exact[part], rows[part], notes)
     series = series.iloc[part] if keep else series.iloc[part].reset_index(drop=True)
     if sides is None or not (np.abs(sides[part]) == 1).any():
-        return series, None
-    return series, (series.where(sides[part] < 0), series.where(sides[part] > 0))
+        return series, None, rows[part]
+    return series, (series.where(sides[part] < 0), series.where(sides[part] > 0)), rows[part]
 
 
 def _unbroken(

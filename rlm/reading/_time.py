@@ -97,9 +97,9 @@ class Clock:
         return times.rename(times.name or ("time" if YEAR.fullmatch(name.casefold()) else name))
 
 
-def find_time(table: Table, series: int | None) -> Clock | None:
+def find_time(table: Table, series: list[int]) -> Clock | None:
     """Dates if there are any, or else years and their parts, or else times or row numbers."""
-    kinds = {j: table.kind(j) for j in edges(table) if j != series}
+    kinds = {j: table.kind(j) for j in edges(table) if j not in series}
     numeric = [j for j in kinds if kinds[j] == "number"]
     dates = [j for j in kinds if kinds[j] == "date" or (j in numeric and _is_compact(table, j))]
     dates.sort(key=lambda j: _unlike_time(table.head[j][:200]))

@@ -4,8 +4,10 @@ import lzma
 import tarfile
 import zipfile
 import zlib
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ import pandas as pd
 
 from rlm.reading._base import Options as Options
 from rlm.reading._base import Table, check_size, option, tally
+from rlm.reading._cells import SIGN_WORDS
 from rlm.reading._columns import named_column, series_columns
 from rlm.reading._gaps import arrange
 from rlm.reading._table import find_table, unfold
@@ -34,6 +37,8 @@ class Record(NamedTuple):
     #: On the series' index, x where a value was written as <x, and where as >x; elsewhere NaN.
     #: The series holds x there too. None if no value was so written.
     limits: tuple[pd.Series, pd.Series] | None = None
+    #: The columns that were asked for beside it, on the series' index.
+    covariates: pd.DataFrame | None = None
 
 
 def read_records(
@@ -42,17 +47,25 @@ def read_records(
     options: Options,
     all_columns: bool = False,
     limits: bool = True,
+    beside: Sequence[str] = (),
 ) -> list[Record]:
     """Read one series, or all of them. Of all, a bad column gets an error and stops no other.
 
     A cell such as <0.5 is refused unless the gaps are kept and the caller can take `limits`.
+    The columns `beside` are covariates, and no series.
     """
-    several = all_columns or (str(column).isdecimal() and int(str(column)) > 1)
+    several = all_columns or bool(beside) or (str(column).isdecimal() and int(str(column)) > 1)
     try:
         with ExitStack() as stack:
             table, column = _chosen(find_table(path, options, several, stack), column)
             table = _unfolded(table, column, options)
-            return _records(table, column, options, all_columns, limits and options.keep_gaps)
+            others = {
+                j: name or f"column {j + 1}"
+                for j, name in map(partial(named_column, table), beside)
+            }
+            return _records(
+                table, column, others, options, all_columns, limits and options.keep_gaps
+            )
     except UnicodeError as error:
         raise ValueError(
             f"the text cannot be decoded ({error}); give its code page with {option('encoding')}"
@@ -99,25 +112,34 @@ def _unfolded(table: Table, column: str | int | None, options: Options) -> Table
 
 
 def _records(
-    table: Table, column: str | int | None, options: Options, every: bool, limits: bool
+    table: Table,
+    column: str | int | None,
+    others: dict[int, str],
+    options: Options,
+    every: bool,
+    limits: bool,
 ) -> list[Record]:
     names = dict([] if column is None else [named_column(table, column)])
     notes = len(table.notes)
-    clock = find_time(table, next(iter(names), None))
+    clock = find_time(table, [*names, *others])
     if not names:
-        found = series_columns(table, clock.columns if clock else [], every)
+        found = series_columns(table, [*(clock.columns if clock else []), *others], every)
         numbered = len(found) > 1
         names = {j: [*table.names[j], f"column {j + 1}" if numbered else None][0] for j in found}
         if table.title and not numbered:
             names = {found[0]: table.title}
         if clock and found[0] in clock.columns:
             del table.notes[notes:]
-            clock = find_time(table, found[0])
+            clock = find_time(table, [found[0], *others])
+    if both := names.keys() & others.keys():
+        raise ValueError(
+            f"column {table.label(both.pop())} cannot be both the series and a covariate"
+        )
     time = clock.columns if clock else []
     if options.dates == "none":
         del table.notes[notes:]
         clock = None
-    labels = {j: table.head[j] for j in edges(table) if j not in [*time, *names]}
+    labels = {j: table.head[j] for j in edges(table) if j not in [*time, *names, *others]}
     labels = {j: cells for j, cells in labels.items() if may_label(table, j, timed=bool(clock))}
     offer = column is None and len(names) == 1
     if several := several_series(table, labels, [table.head[j] for j in time if clock], offer):
@@ -126,6 +148,7 @@ def _records(
         table.notes.append(f"all rows are read as one, but {several}")
 
     columns = {j: Column(table, j, options, time, limits) for j in names}
+    columns |= {j: Column(table, j, options, time, False) for j in others}
     errors: dict[int, ValueError] = {}
     numbering, slipped = [], []
     for chunk in table.chunks:
@@ -137,7 +160,7 @@ def _records(
             try:
                 columns[j].add(chunk)
             except ValueError as error:
-                if not every:
+                if not every or j in others:
                     raise
                 errors[j] = error
     rows = np.concatenate(numbering)
@@ -146,6 +169,9 @@ def _records(
     if slipped:
         table.notes.append(tally(slipped, "with too few fields read as missing"))
     empty = _empty_rows(table, rows, times is None and options.keep_gaps)
+
+    covariates = pd.DataFrame({name: _covariate(columns[j], rows) for j, name in others.items()})
+    table.notes += [note for j in others for note in columns[j].notes]
 
     records = []
     for j, name in names.items():
@@ -160,10 +186,11 @@ def _records(
                 sides = None if sides is None else np.insert(sides, places, 0)
             when = None if times is None else times[: len(own)]
             padded = every or table.padded
-            series, bounds = arrange(
+            series, bounds, own = arrange(
                 values, own, when, sides=sides, options=options, notes=remarks, padded=padded
             )
-            records.append(Record(series.rename(name), tuple(remarks), limits=bounds))
+            beside = covariates.reindex(own).set_axis(series.index) if others else None
+            records.append(Record(series.rename(name), tuple(remarks), None, bounds, beside))
         except ValueError as error:
             if not every:
                 raise
@@ -171,6 +198,15 @@ def _records(
                 Record(pd.Series(dtype=float, name=name), tuple(table.notes), str(error))
             )
     return records
+
+
+def _covariate(column: Column, rows: np.ndarray) -> pd.Series:
+    """A column under the numbers of its rows. Yes and no are 1 and 0, as for an intervention."""
+    values = column.values(rows)[0]
+    if (words := SIGN_WORDS.get(column.table.kind(column.position))) is not None:
+        values, label = (values + 1) / 2, column.table.label(column.position)
+        column.notes.append(f"in column {label}, {words[0][0]!r} is 1 and {words[1][0]!r} is 0")
+    return pd.Series(values, rows[: len(values)])
 
 
 def _empty_rows(table: Table, rows: np.ndarray, as_gaps: bool) -> list[int]:

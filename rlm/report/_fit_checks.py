@@ -72,7 +72,8 @@ class Checks:
         }
         # A curve or a season that was left in looks like jumps, a walk and another law.
         left_in = bool(causes["curved"] or causes["seasonal"])
-        steady = not (left_in or self.fitted.walks)
+        # Jumps are rivals to an H that was estimated.
+        steady = not (left_in or self.fitted.walks or self.wanted.hurst)
         shifts = self._if_apt("shifts", self._shifts) if steady else None
         causes["jump"] = self._if_apt("shifts", self._jump) if steady and not shifts else None
         wanders = None if shifts or causes["jump"] else self._nonstationary(any(causes.values()))
@@ -168,7 +169,7 @@ class Checks:
     def _bound(self) -> Doubt | None:
         if not self._stuck:
             return None
-        hurst = self._stuck[0].hurst
+        hurst = 0.5 if self.wanted.hurst else self._stuck[0].hurst
         where = "an AR or MA coefficient" if 0.05 <= hurst <= 1.45 else "H"
         advice = "Give a lower order, or the period of any season."
         if hurst < 0.05:
@@ -182,6 +183,8 @@ class Checks:
             f"If it holds prices or other levels, fit their changes with {self.say.levels}, and "
             f"for prices add {self.say.log}."
         )
+        if self.wanted.hurst and self.wanted.hurst >= 1:
+            return None
         if self.fitted.hurst < 1:
             # An AR coefficient near 1 can stand in for a running sum, and leave H at 1/2.
             walk = Doubt("The record cannot be told from a random walk.", try_levels)
@@ -364,11 +367,16 @@ class Checks:
     def _misfit(self) -> Doubt | None:
         if not self.residuals.misfit:
             return None
+        advice = f"Use {self.say.any_order}."
+        if self.wanted.hurst:
+            advice = "Compare the AIC with that of a fit in which H is free."
+        elif self.all_orders:
+            advice = (
+                "No order that is tried mends that. Give a higher one, as with "
+                f"{self.say.order.format(6, 1)}, and quote H only if it stays put."
+            )
         return Doubt(
             f"The model does not fit: the residuals have {self.residuals.misfit}, and the interval "
             "does not allow for that.",
-            "No order that is tried mends that. Give a higher one, as with "
-            f"{self.say.order.format(6, 1)}, and quote H only if it stays put."
-            if self.all_orders
-            else f"Use {self.say.any_order}.",
+            advice,
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib import dates
@@ -12,7 +13,7 @@ from scipy import special
 from rlm._core.checks import Floats
 from rlm.data.series import Data
 from rlm.inference.fitted import Candidate, Fitted
-from rlm.model.terms import Jumps, Polynomial, Waves
+from rlm.model.terms import Drivers, Jumps, Polynomial, Waves
 from rlm.plots import Figure, style
 from rlm.plots.decorate import set_scales
 from rlm.report._plot import FITTED, SEEN, above_panels, thinned
@@ -36,12 +37,9 @@ def plot_fit(
 def _record(ax: Axes, data: Data, fitted: Fitted, latent: Floats, deviation: Floats) -> None:
     model, time = fitted.model, np.arange(fitted.model.n) + data.span.start
     ax.set_xlabel("position")
-    if data.per_year is not None:
-        index = data.index[data.span]
-        index = index.to_timestamp() if hasattr(index, "to_timestamp") else index
-        if index.dtype.kind in "Miuf":
-            time = np.asarray(index.tz_localize(None) if index.dtype.kind == "M" else index)
-            ax.set_xlabel("")
+    if data.per_year is not None and (dated := on_axis(data.index[data.span])) is not None:
+        time = dated
+        ax.set_xlabel("")
 
     curve = fitted.mean
     curves = [latent - 2 * deviation, latent + 2 * deviation]
@@ -69,16 +67,29 @@ def _record(ax: Axes, data: Data, fitted: Fitted, latent: Floats, deviation: Flo
     label = "latent band, local means" if len(starts) < model.n else "latent band"
     look = {"facecolor": (FITTED, 0.3), "edgecolor": FITTED, "linewidth": 0.4, "zorder": 3}
     ax.fill_between(time[starts + widths // 2], low, high, label=label, **look)
-    if curve.term(Waves).periods:
+    terms = {"season": curve.term(Waves).periods, "covariates": curve.term(Drivers).names}
+    if label := " and ".join(name for name, there in terms.items() if there):
         places, values = thinned(mean)
-        ax.plot(time[places], values, color=_SEASON, linewidth=0.8, label="season")
+        ax.plot(time[places], values, color=_SEASON, linewidth=0.8, label=label)
     ax.plot(time[starts], trend[starts], color=SEEN, linewidth=1.4, label="trend", zorder=4)
+    label_time(ax, time)
+    if model.observation.log:
+        set_scales(ax, "y")
+
+
+def on_axis(index: Any) -> np.ndarray | None:
+    """Return labels as dates or numbers, or None if they are neither."""
+    index = index.to_timestamp() if hasattr(index, "to_timestamp") else index
+    if index.dtype.kind not in "Miuf":
+        return None
+    return np.asarray(index.tz_localize(None) if index.dtype.kind == "M" else index)
+
+
+def label_time(ax: Axes, time: np.ndarray) -> None:
     if time.dtype.kind == "M":
         ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=7))  # type: ignore[no-untyped-call]
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     ax.margins(x=0)
-    if model.observation.log:
-        set_scales(ax, "y")
 
 
 def _spectrum(ax: Axes, fitted: Fitted, residuals: Residuals) -> None:

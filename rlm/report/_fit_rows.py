@@ -7,6 +7,7 @@ from rlm.data.series import Data
 from rlm.inference.fitted import Fitted
 from rlm.model.assembly import Specification
 from rlm.model.terms import GrowingWaves, Waves
+from rlm.report._fit_tables import parameters
 from rlm.report.summary import grid_rows, grid_text
 
 _Rows = list[tuple[str, str]]
@@ -49,3 +50,14 @@ def model_rows(fitted: Fitted, wanted: Specification, data: Data, all_orders: bo
     if model.spread.volatility is not None:
         rows.append(("variance", "changes, and is followed"))
     return rows
+
+
+def parameter_rows(fitted: Fitted) -> _Rows:
+    """The short memory of the heaviest order, and its AIC."""
+    found, rows = parameters(fitted), []
+    for kind in "ar", "ma":
+        terms = [row for name, row in found.items() if str(name).startswith(kind)]
+        if terms:
+            shown = (f"{row.estimate:+.2f} (s.e. {row.standard_error:.2f})" for row in terms)
+            rows += [(f"{kind.upper()} {lag}", text) for lag, text in enumerate(shown, 1)]
+    return [*rows, ("AIC", f"{fitted.best.aic:,.1f}; only for fits with the same mean")]

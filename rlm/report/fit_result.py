@@ -1,4 +1,4 @@
-"""The result of the one-call fit."""
+"""The result of the one-call fit: its answers on H and the trend, and its report."""
 
 from __future__ import annotations
 
@@ -11,21 +11,19 @@ import numpy as np
 from scipy import special
 
 from rlm._core import checks
-from rlm._core.checks import Floats
 from rlm._core.errors import DegenerateSeriesError
 from rlm.data.instrument import censored
-from rlm.data.series import Data
 from rlm.estimators.result import normal_interval
 from rlm.inference import trend
 from rlm.inference.average import fit_model
-from rlm.inference.fitted import Fitted
 from rlm.model.assembly import Specification, model_of
-from rlm.processes import Process
+from rlm.model.terms import Drivers
 from rlm.quantizers import Quantizer
-from rlm.report._fit_rows import model_rows, record_rows
-from rlm.report._residuals import Residuals
+from rlm.report import _fit_tables
+from rlm.report._fit_rows import model_rows, parameter_rows, record_rows
 from rlm.report._verdict import ESTIMATES, SLOPES, Verdict
-from rlm.report.summary import Summary, grid_fields
+from rlm.report.fitted_model import FittedModel
+from rlm.report.summary import grid_fields
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +32,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Fit(Summary):
+class Fit(FittedModel):
     """What :func:`rlm.fit` finds. It prints as text, and shows as a table in a notebook.
 
     Its `flags` are among ``outliers``, ``curved``, ``limits``, ``heaped``, ``bounce``, ``sizes``,
@@ -65,12 +63,8 @@ class Fit(Summary):
     quantizer: Quantizer | None
     season: tuple[float, ...]
     marginal: str
-    _data: Data
     _wanted: Specification
     _all_orders: bool
-    _fitted: Fitted
-    _residuals: Residuals
-    _failed: bool
 
     @property
     def n(self) -> int:
@@ -126,43 +120,30 @@ class Fit(Summary):
 
     @property
     def p_value(self) -> float:
-        """The two-sided p-value for :math:`H = 1/2`, allowing for the model's short memory."""
+        """The two-sided p-value for :math:`H = 1/2`, allowing for the model's short memory.
+
+        It is NaN if :math:`H` was held.
+        """
+        if self._wanted.hurst:
+            return math.nan
         return float(2 * special.ndtr(-abs(self.d) / self.standard_error))
 
     @cached_property
     def uncorrected(self) -> float:
         """The estimate of :math:`H` that takes the values as exact and Gaussian; NaN if none."""
         model = self._fitted.model
-        if not np.diff(model.observation.cells[:, model.observation.seen], axis=0).any():
+        wanted, drivers = replace(self._wanted, noise=False), model.mean.term(Drivers)
+        if (
+            wanted.hurst
+            or not np.diff(model.observation.cells[:, model.observation.seen], axis=0).any()
+        ):
             return self.hurst
         try:
-            exact = model_of(model.observation.exact(), replace(self._wanted, noise=False))
+            exact = model_of(model.observation.exact(), wanted, drivers)
         except DegenerateSeriesError:
             return math.nan
         fitted = fit_model(exact, self._all_orders)
         return fitted.hurst if fitted.best.converged else math.nan
-
-    @property
-    def order(self) -> tuple[int, int]:
-        """The ARMA order :math:`(p, q)` of greatest weight."""
-        return self._fitted.model.order
-
-    @property
-    def process(self) -> Process | None:
-        """The latent process of that `order`, about its season and trend; None if not stationary.
-
-        It is without any `noise`, and its :math:`H` is that order's own. If the record is
-        `integrated`, it is of the changes.
-        """
-        return self._fitted.process
-
-    @property
-    def log_likelihood(self) -> float:
-        """The restricted log-likelihood at that `order`: of the cells, or a density if unrounded.
-
-        It compares models and ARMA orders on one record, under the same season, trend and marginal.
-        """
-        return self._fitted.log_likelihood
 
     @property
     def slope(self) -> float | None:
@@ -194,23 +175,6 @@ class Fit(Summary):
         return low, high
 
     @property
-    def latent(self) -> pd.DataFrame:
-        """The ``mean`` and ``deviation`` of each latent value, given the whole record.
-
-        It has a row for each step, gaps too, and includes the season and the trend. The units are
-        the record's, their logarithm with ``log=True``, or normal scores if only ranks count.
-        """
-        import pandas as pd
-
-        mean, deviation = self._smoothed
-        return pd.DataFrame({"mean": mean, "deviation": deviation}, index=self._data.index)
-
-    @cached_property
-    def _smoothed(self) -> tuple[Floats, Floats]:
-        span = self._data.span
-        return self._fitted.smooth(span.start, len(self._data.whole) - span.stop)
-
-    @property
     def verdict(self) -> str:
         """The answer, in a sentence or two that can be quoted."""
         return str(self._verdict)
@@ -238,27 +202,39 @@ class Fit(Summary):
             *self._verdict.rows(self.hurst),
             *record_rows(self._data, self._verdict.fields),
             *model_rows(self._fitted, self._wanted, self._data, self._all_orders),
+            *([] if self._failed else parameter_rows(self._fitted)),
             ("residuals", str(self._residuals)),
         ]
 
     def _fields(self) -> dict[str, Any]:
-        return self._numbers() | {"direction": self._verdict.direction}
+        return self._numbers() | {
+            "direction": self._verdict.direction,
+            "parameters": _fit_tables.as_fields(
+                {} if self._failed else _fit_tables.parameters(self._fitted)
+            ),
+            "orders": [] if self._failed else _fit_tables.orders(self._fitted),
+        }
 
     def _numbers(self) -> dict[str, Any]:
         found: dict[str, Any] = dict.fromkeys([*ESTIMATES, *SLOPES])
         naive: list[float | None] = [None] * 3
         if not self._failed:
             found |= super()._fields() | {"uncorrected": self.uncorrected, "p_value": self.p_value}
+            found["d"] = self.d
             if self._wanted.degree:
                 found |= zip(SLOPES, [self.slope, *self.slope_interval()], strict=True)
         if self._wanted.degree:
             slope, error = trend.least_squares(self._fitted.model)
             naive = [slope, *normal_interval(slope, error, 0.95)]
         data = self._data
+        effects = {} if self._failed else _fit_tables.coefficients(self._fitted, data)
         return {
             "gaps": int(np.isnan(data.given[data.span]).sum()),
             **found,
             **{f"least_squares{end}": naive[i] for i, end in enumerate(["", "_low", "_high"])},
+            "held": self._wanted.hurst is not None,
+            "coefficients": _fit_tables.as_fields(effects),
+            "scale": self._fitted.model.observation.traits.scale,
             "steps_per_year": self._data.per_year,
             **grid_fields(self.quantizer),
             "grids": [
@@ -277,6 +253,7 @@ class Fit(Summary):
             "model": self._wanted.family.name,
             "order": list(self.order),
             "log_likelihood": self.log_likelihood,
+            "aic": self.aic,
             "residual_p_value": self._residuals.p_value,
         }
 

@@ -47,6 +47,8 @@ def fit(
     noise: bool | Literal["auto"] = "auto",
     limits: tuple[ArrayLike | None, ArrayLike | None] | None = None,
     outliers: Literal["auto", "keep"] = "auto",
+    exog: Any = None,
+    hurst: float | None = None,
     rng: Seed = 0,
 ) -> Fit:
     r"""Fit long memory to a record as it is: rounded, seasonal, trending, skewed or with gaps.
@@ -93,13 +95,20 @@ def fit(
     outliers : "auto" or "keep"
         By default, fill values, spikes, dropouts and interpolated stretches are set aside, a break
         in an `integrated` record is allowed for, and a warning lists them.
+    exog : DataFrame, Series or array, optional
+        Covariates of the mean, one to a column: see `Fit.coefficients`. A table is aligned with `x`
+        by its index, and an array has a row for each value. They need a value wherever `x` has one.
+        A column of 0 and 1 is an intervention. If `x` is `integrated`, they explain its levels.
+    hurst : float, optional
+        Hold :math:`H` at this value, between 0 and 3/2. With 0.5 the model is ARMA.
     rng : int or numpy.random.Generator
         Seeds the simulations that take the bias off the fit of a very coarse record.
 
     Returns
     -------
     Fit
-        The estimate of :math:`H`, its interval, the fitted model and the reasons for doubt.
+        The estimate of :math:`H`, its interval and the reasons for doubt; and the fitted model,
+        which can forecast, fill gaps and simulate.
 
     Warns
     -----
@@ -132,7 +141,7 @@ def fit(
     """
     if not isinstance(outliers, str) or outliers not in ("auto", "keep"):
         raise ValueError(f"outliers must be 'auto' or 'keep', not {outliers!r}")
-    data = take(x, quantizer, limits=limits, screen=outliers == "auto")
+    data = take(x, quantizer, limits=limits, exog=exog, screen=outliers == "auto")
     result = fit_data(
         data,
         model=model,
@@ -144,6 +153,7 @@ def fit(
         log=log,
         noise=noise,
         outliers=outliers,
+        hurst=hurst,
         rng=rng,
     )
     announce([*data.findings, *result._findings])
@@ -172,7 +182,7 @@ def fit_data(data: Data, *, rng: Seed, say: Wording = ARGUMENTS, **options: Any)
 
     fitted = _with_progress(models[-1], all_orders, np.random.default_rng(seed), may_be_noisy)
     # Ranks would straighten a steep rise, so the first model is the one to look for a bend in.
-    degree = better_degree(models[0], fitted, refit)
+    degree = None if wanted.hurst else better_degree(models[0], fitted, refit)
     residuals = Residuals(fitted.innovations)
     doubts = Checks(
         data=data,
@@ -195,6 +205,7 @@ def fit_data(data: Data, *, rng: Seed, say: Wording = ARGUMENTS, **options: Any)
         _fitted=fitted,
         _residuals=residuals,
         _failed=doubts.failed,
+        _say=say,
     )
 
 
@@ -254,6 +265,7 @@ def _specification(data: Data, say: Wording, **options: Any) -> Specification:
         integrated=bool(options["integrated"]),
         log=bool(options["log"]),
         noise=noisy,
+        hurst=None if options["hurst"] is None else checks.real("hurst", options["hurst"], 0, 1.5),
     )
 
 

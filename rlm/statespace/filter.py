@@ -1,4 +1,4 @@
-"""Kalman's filter for values that are known only to lie in cells, and its smoother.
+"""Kalman's filter for values that are known only to lie in cells.
 
 Each step predicts a normal law, cuts it to the cell, and gives the state the mean and variance of
 what is left: assumed-density filtering, which is exact for points and gaps. The NumPy code here is
@@ -19,7 +19,6 @@ from rlm.statespace.system import Measurement, System
 from rlm.statespace.truncated import (
     Truncated,
     law_of,
-    mean_and_variance,
     moments,
     truncated,
     update,
@@ -204,33 +203,3 @@ def _side_by_side(jobs: list[_Job], keep: bool) -> Iterator[Filtered]:
             gains=gains[:, own.start],
             measurement=each,
         )
-
-
-def smooth(system: System, record: Measurement) -> tuple[Floats, Floats]:
-    """Return the mean and standard deviation of each value, given the whole record.
-
-    A backward pass gives each value's law given all the other cells. Cutting that to its own
-    cell comes last, so that no mean falls outside it.
-    """
-    forward = filter_one(system, record, gains=True)
-    predicted, variance = forward.mean[0], forward.variance[0]
-    pull, kept = mean_and_variance(*_standard(record, predicted, variance))
-    deviation, shrink = np.sqrt(variance), (1 - kept) / variance
-    size = forward.gains.shape[1]
-    transition, _, output = _matrices(system, system.size, size)
-    # The slope and curvature of the later log-likelihood in the state, and then in each value.
-    score, information = np.zeros(size), np.zeros((size, size))
-    slope, bend = np.empty((2, len(pull)))
-    for t in reversed(range(len(pull))):
-        reading, gain = _observe(record, t, system.size, output, transition)[0], forward.gains[t]
-        slope[t], bend[t] = gain @ score, gain @ information @ gain
-        onward = transition[0] - (shrink[t] * gain)[:, None] * reading
-        score = score @ onward + pull[t] / deviation[t] * reading
-        information = onward.T @ information @ onward + (shrink[t] * reading)[:, None] * reading
-
-    left = np.maximum(variance - kept * bend, 1e-12 * variance)
-    later = bend / variance / left
-    variance = 1 / (1 / variance + later)
-    mean = predicted + variance * (slope / left + later * pull * deviation)
-    pull, kept = mean_and_variance(*_standard(record, mean, variance))
-    return mean + np.sqrt(variance) * pull, np.sqrt(variance * kept)

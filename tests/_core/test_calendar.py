@@ -52,7 +52,7 @@ def test_absent_dates_become_gaps(index, name, per_year, arrange):
         "shuffled": given.sample(frac=1, random_state=0),
         "doubled": given.repeat(2),
     }[arrange]
-    series, step, notes = regular(given)
+    series, step, notes, _ = regular(given)
     np.testing.assert_array_equal(series, whole)
     assert list(series.index) == list(index)
     assert step == (name, pytest.approx(per_year))
@@ -64,7 +64,7 @@ def test_weekends_and_holidays_are_no_gaps_but_a_fortnight_is():
     days = dates(pd.offsets.CustomBusinessDay(calendar=USFederalHolidayCalendar()), 1000)
     whole = numbered(days)
     whole.loc["2019-08-05":"2019-08-16"] = np.nan
-    series, step, _ = regular(whole.dropna())
+    series, step, _, _ = regular(whole.dropna())
     pd.testing.assert_series_equal(series, whole, check_freq=False)
     assert step == ("working day", pytest.approx(251, abs=1))
     assert regular(series).step == step
@@ -86,7 +86,7 @@ def test_the_nights_of_a_market_are_no_gaps():
 @pytest.mark.parametrize("frequency", ["h", "30min"])
 def test_a_change_of_the_clocks_is_no_gap(zone, frequency):
     whole = numbered(dates(frequency, 16_000, tz=zone).tz_localize(None))
-    series, _, notes = regular(whole)
+    series, _, notes, _ = regular(whole)
     np.testing.assert_array_equal(series, whole)
     assert not notes
 
@@ -98,7 +98,7 @@ def test_an_hour_lost_on_another_sunday_is_a_gap():
 
 def test_late_readings_are_still_regular():
     late = pd.to_timedelta(np.random.default_rng(0).integers(0, 90, 400), "s")
-    series, step, _ = regular(numbered(dates("10min") + late).iloc[np.r_[:50, 70:400]])
+    series, step, _, _ = regular(numbered(dates("10min") + late).iloc[np.r_[:50, 70:400]])
     assert (len(series), series.isna().sum(), step.name) == (400, 20, "10 minutes")
 
 
@@ -111,7 +111,7 @@ def test_events_are_one_step_each(kind):
         "heartbeats": (rng.normal(0.8, 0.04, 2000) * rng.choice([1] * 99 + [2], 2000)).cumsum(),
     }[kind]
     given = numbered(pd.Timestamp("2020-01-01") + pd.to_timedelta(seconds, "s"))
-    series, step, notes = regular(given)
+    series, step, notes, _ = regular(given)
     pd.testing.assert_series_equal(series, given)
     assert (step, notes) == (("event", None), ())
 
@@ -141,7 +141,7 @@ def thinned(index, share, seed=0):
 )
 def test_sparse_dates_are_a_record_with_gaps(index, name, share):
     given = thinned(index, share)
-    series, step, notes = regular(given)
+    series, step, notes, _ = regular(given)
     assert (step.name, notes) == (name, ())
     assert list(series.index) == list(index[int(given.iloc[0]) : int(given.iloc[-1]) + 1])
     assert series.dropna().to_dict() == given.to_dict()
@@ -153,7 +153,7 @@ def test_sparse_dates_are_a_record_with_gaps(index, name, share):
 def test_fixed_days_of_the_week_are_days_with_gaps(days):
     given = numbered(dates("D", 2000))
     given = given[given.index.day_of_week.isin(days)]
-    series, step, _ = regular(given)
+    series, step, _, _ = regular(given)
     assert (step.name, len(series)) == ("day", np.ptp(given) + 1)
     assert series.dropna().to_dict() == given.to_dict()
 
@@ -161,7 +161,7 @@ def test_fixed_days_of_the_week_are_days_with_gaps(days):
 def test_visits_on_a_rough_schedule_keep_their_dates():
     waits = np.random.default_rng(0).integers(14, 36, 200)
     given = numbered(pd.Timestamp("2000-01-01") + pd.to_timedelta(waits.cumsum(), "D"))
-    series, step, _ = regular(given)
+    series, step, _, _ = regular(given)
     assert step.name == "day" and series.dropna().to_dict() == given.to_dict()
 
 
@@ -172,7 +172,7 @@ def test_visits_at_any_time_of_the_day_or_month():
         (dates("MS", 2000), pd.to_timedelta(rng.integers(0, 28, 2000), "D"), "month"),
     ):
         given = thinned(index + late, 0.3)
-        series, step, _ = regular(given)
+        series, step, _, _ = regular(given)
         assert (step.name, len(series)) == (name, np.ptp(given) + 1)
         assert series.dropna().to_dict() == given.to_dict()
         assert regular(series).series.equals(series)
@@ -182,7 +182,7 @@ def test_visits_at_any_time_of_the_day_or_month():
 def test_only_a_nearly_whole_record_is_of_working_days(share, name):
     given = thinned(dates("B", 1500), share)
     for series in given, given.asfreq("D"):
-        found, step, _ = regular(series)
+        found, step, _, _ = regular(series)
         assert step.name == name
         assert (found.index.day_of_week > 4).any() == (name == "day")
     assert regular(given.reindex(dates("B", 1500))).step.name == "working day"
@@ -203,7 +203,7 @@ def test_sparse_events_are_no_record_with_gaps(kind):
         "slow eruptions": rng.integers(100_000, 300_000, 2000).cumsum(),
     }[kind]
     given = numbered(pd.Timestamp("2020-01-01") + pd.to_timedelta(seconds, "s"))
-    series, step, _ = regular(given)
+    series, step, _, _ = regular(given)
     assert series.equals(given) and step.name == "event"
 
 
@@ -218,7 +218,7 @@ def test_sparse_events_are_no_record_with_gaps(kind):
     ],
 )
 def test_an_index_that_is_not_time_is_left_alone(index):
-    series, step, notes = regular(numbered(pd.Index(index)))
+    series, step, notes, _ = regular(numbered(pd.Index(index)))
     assert (series.tolist(), step, notes) == (list(range(50)), ("step", None), ())
 
 
@@ -252,7 +252,7 @@ def test_dates_kept_as_text_or_objects(labels, name):
     given = numbered(labels if isinstance(labels, pd.Index) else pd.Index(labels)).iloc[
         np.r_[:9, 10:400]
     ]
-    series, step, notes = regular(given)
+    series, step, notes, _ = regular(given)
     assert (np.flatnonzero(series.isna()).tolist(), step.name, notes) == ([9], name, ())
     assert "have a gap" in doubt(given.index, given.to_numpy())
 
@@ -269,7 +269,7 @@ def test_dates_kept_as_text_or_objects(labels, name):
     ],
 )
 def test_an_index_that_only_looks_like_time_is_doubted(index):
-    series, _, (note,) = regular(numbered(index))
+    series, _, (note,), _ = regular(numbered(index))
     assert series.equals(numbered(index)) and "gaps could not be checked" in note
     assert doubt(index, series.to_numpy()) == note
 

@@ -9,7 +9,8 @@ from scipy import linalg, special, stats
 
 import rlm
 from rlm.model import fractional
-from rlm.statespace.filter import filter_all, filter_one, smooth
+from rlm.statespace.filter import filter_all, filter_one
+from rlm.statespace.smoother import smooth
 from rlm.statespace.system import Measurement, System
 
 NONE = np.empty(0)

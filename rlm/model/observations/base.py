@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import ClassVar, NamedTuple
 
@@ -28,6 +28,8 @@ class Traits(NamedTuple):
     marginal: str = "gaussian"
     uncorrected: str | None = None
     """What an estimate that ignores the observation takes the values to be, if that differs."""
+    scale: str = "units"
+    """Of a coefficient: the record's "units", their "log", or "latent" standard deviations."""
     subject: str = ""
     slope: str = "trend"
     unchecked: tuple[str, ...] = ()
@@ -65,7 +67,7 @@ class Observation:
 
     @property
     def traits(self) -> Traits:
-        return Traits("Gaussian; in logarithms" if self.log else "Gaussian")
+        return Traits("Gaussian; in logarithms", scale="log") if self.log else Traits()
 
     @cached_property
     def seen(self) -> np.ndarray:
@@ -100,6 +102,17 @@ class Observation:
     def record(self, latent: Floats) -> Floats:
         """Return what would have been recorded of another latent series, gaps and all."""
         return np.where(self.seen, self.to_units(latent), np.nan)
+
+    def at(self, time: np.ndarray) -> Observation:
+        """Return how values are recorded at some steps, in order, in a gap or beyond the ends too.
+
+        The result is good for `record` and `cells_of` only.
+        """
+        return replace(self, values=np.zeros(len(time)))
+
+    def widened(self, step: float | None) -> Observation:
+        """Return the observation that can also record values beyond those seen, so far apart."""
+        return self
 
     def exact(self) -> Observation:
         """Return the same record, taken as exact and Gaussian."""
@@ -174,6 +187,9 @@ class Rounded(Observation):
 
     def record(self, latent: Floats) -> Floats:
         return np.where(self.seen, self.instrument.record(self.to_units(latent)), np.nan)
+
+    def at(self, time: np.ndarray) -> Observation:
+        return replace(self, values=np.zeros(len(time)), instrument=self.instrument.at(time))
 
 
 def centre_and_spread(values: Floats) -> tuple[float, float]:

@@ -10,12 +10,14 @@ from scipy import special
 
 from rlm._core.checks import Floats
 from rlm.data.instrument import Instrument
-from rlm.data.shares import some_times
 from rlm.model.observations.base import FirstGuess, Observation, Traits
 from rlm.model.regression import Regression, regress, with_seasons
 from rlm.model.terms import Curve
 
 _NODES, _TURNS, _POOLING = 160, 25, 100
+#: The law goes on past an extreme that no more than this share of the values have. It does so
+#: along the chord over this many latent standard deviations, in so many further levels.
+_RARE, _CHORD, _FURTHER = 0.01, 1.0, 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,7 @@ class Ranks(Classes):
             values="only their ranks count" + ("; in logarithms" if self.log else ""),
             marginal="any",
             uncorrected="exact and Gaussian",
+            scale="latent",
             unchecked=("gaussian",),
         )
 
@@ -88,7 +91,7 @@ class Ranks(Classes):
 
     def _of_mixture(self, mean: Curve, log_spread: Curve) -> Floats:
         """Return the thresholds that give the same shares to a mixture of normal laws in time."""
-        times = some_times(self.seen)
+        times = mean.sample(self.seen)
         centre, spread = mean(times), np.exp(log_spread(times))
         nodes = np.linspace((centre - 6 * spread).min(), (centre + 6 * spread).max(), _NODES)
         z = (nodes[:, None] - centre) / spread
@@ -96,10 +99,39 @@ class Ranks(Classes):
         scores = np.where(below < above, special.ndtri(below), -special.ndtri(above))
         return np.asarray(np.interp(self.thresholds, np.clip(scores, -40, 40), nodes))
 
+    def widened(self, step: float | None) -> Observation:
+        if len(self.levels) < 4 or self.levels[0] > self.levels[-1]:
+            return self
+        levels, thresholds, seen = self.levels, self.thresholds, self.values[self.seen]
+        for side in 1, -1:
+            own, edges = side * levels[::side], side * thresholds[::side]
+            if np.sum(side * seen >= own[-1]) <= max(_RARE * len(seen), 1):
+                own, edges = _continued(own, edges, step)
+                levels, thresholds = side * own[::side], side * edges[::side]
+        return replace(self, levels=levels, thresholds=thresholds)
+
     def slope_unit(self, pulls: Floats) -> float:
         # By Stein's lemma, the mean slope of a transformation is its covariance with the pulls.
         values = self.modelled[self.seen]
         return float(np.mean((values - values.mean()) * pulls[self.seen]))
+
+
+def _continued(levels: Floats, thresholds: Floats, step: float | None) -> tuple[Floats, Floats]:
+    """Add levels and thresholds above the last. Negative levels near zero, and never pass it."""
+    between = levels[:-1] / 2 + levels[1:] / 2
+    first = min(int(np.searchsorted(thresholds, thresholds[-1] - _CHORD)), len(thresholds) - 2)
+    fades = levels[-1] <= 0
+    heights = -np.log(-between[[first, -1]]) if fades else between[[first, -1]]
+    slope = (heights[1] - heights[0]) / max(thresholds[-1] - thresholds[first], 1e-3)
+    rises = slope * np.geomspace(1e-2, 1e2, _FURTHER)
+    more = levels[-1] * np.exp(-rises) if fades else levels[-1] + rises
+    if step:
+        more = levels[-1] + step * np.floor((more - levels[-1]) / step + 1e-6)
+    more = np.unique(np.append(levels[-1], more[more > levels[-1]]))
+    between = more[:-1] / 2 + more[1:] / 2
+    with np.errstate(divide="ignore"):
+        edges = thresholds[-1] + ((-np.log(-between) if fades else between) - heights[1]) / slope
+    return np.append(levels, more[1:]), np.append(thresholds, edges)
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +187,9 @@ class PooledRanks(Ranks):
         levels = self.levels[np.searchsorted(self.thresholds, latent, side="right")]
         return np.where(self.seen, self.instrument.record(levels), np.nan)
 
+    def at(self, time: np.ndarray) -> Observation:
+        return replace(self, values=np.zeros(len(time)), instrument=self.instrument.at(time))
+
 
 @dataclass(frozen=True, eq=False)
 class TwoValues(Ranks):
@@ -168,6 +203,7 @@ class TwoValues(Ranks):
     def traits(self) -> Traits:
         plain = self.exact().traits._replace(uncorrected="exact")
         return (plain if self.gaussian else super().traits)._replace(
+            scale="latent",
             unchecked=("gaussian", "walk", "sizes"),
             too_high="See whether shorter stretches, with steadier shares, agree.",
         )

@@ -19,7 +19,7 @@ from rlm.model.observations.base import (
     centre_and_spread,
 )
 from rlm.model.regression import regress, with_seasons
-from rlm.model.terms import Curve, Jumps, Polynomial, Spread, VolatileDrift
+from rlm.model.terms import Curve, Drivers, Jumps, Polynomial, Spread, VolatileDrift
 
 _WIDEST_CELL = 1e3  # In the spread of the changes. It stands in for a half line.
 
@@ -52,17 +52,21 @@ class Levels(Observation):
     def record(self, latent: Floats) -> Floats:
         return self.each.record(latent)
 
+    def at(self, time: np.ndarray) -> Observation:
+        return self.each.at(time)
+
     def exact(self) -> Observation:
         return replace(self, each=self.each.exact())
 
     def first_guess(self, mean: Curve, periods: Sequence[float]) -> FirstGuess:
         # A change across a gap says less of the spread at any one time, but is better than nothing.
         middles, times = self.middles, np.flatnonzero(self.seen)
-        jumps = mean.term(Jumps)
-        places = np.searchsorted(times, jumps.times)
-        sizes = middles[places] - middles[places - 1]
-        for at, size in zip(places, sizes, strict=True):
-            middles = middles - size * np.where(np.arange(len(times)) >= at, 0.5, -0.5)
+        # Breaks and covariates come off first, by least squares on the changes.
+        apart = mean.only(Jumps, Drivers)
+        columns = np.column_stack([middles, times, *apart.each_column(times.astype(float))])
+        steps = np.diff(columns, axis=0) / np.sqrt(np.diff(times))[:, None]
+        sizes = np.linalg.lstsq(steps[:, 1:], steps[:, 0], rcond=None)[0][1:]
+        middles = np.asarray(middles - columns[:, 2:] @ sizes)
         drift = (middles[-1] - middles[0]) / times[-1]
         changes = (np.diff(middles) - drift * np.diff(times)) / np.sqrt(np.diff(times))
         centre, unit = centre_and_spread(drift + changes)
@@ -72,10 +76,12 @@ class Levels(Observation):
             )
         cells = GAP.repeat(len(self.values), axis=1)
         cells[:, times[1:]] = changes / unit
-        fit = with_seasons(partial(regress, cells), mean.with_term(Jumps(())), periods)
+        fit = with_seasons(partial(regress, cells), mean.only(Polynomial), periods)
         half_rise = (middles[-1] - middles[0]) / 2 if mean.term(Polynomial).degree else 0.0
-        line = Curve(fit.mean.terms, {"constant": middles[0] + half_rise, "slope": half_rise})
-        line = line.with_term(jumps).plus(dict(zip(jumps.names, sizes, strict=True)))
+        guess = {"constant": middles[0] + half_rise, "slope": half_rise}
+        line = Curve(
+            fit.mean.terms + apart.terms, guess | dict(zip(apart.names, sizes, strict=True))
+        )
         spread = replace(fit.restored(0.0, unit)[1], volatile=True)
         return FirstGuess(self, line, spread, fit.residuals.mean)
 
@@ -96,7 +102,8 @@ class Levels(Observation):
         changes = np.diff(mean.columns(np.append(time[0] - 1, time)), axis=0)
         design = np.delete(changes, mean.names.index("constant"), axis=1)
         start = (1 - time[0]) * max(1.0, self._first_width(unit))
-        return design, WIDE * np.append(1 / np.abs(design).max(axis=0, initial=0), start)
+        sizes = np.abs(design[(time >= 0) & (time < len(self.values))]).max(axis=0, initial=0)
+        return design, WIDE * np.append(1 / sizes, start)
 
     def accumulate(self, steps: Floats, phase: float, unit: float) -> Floats:
         return np.asarray(steps.cumsum() - steps[0] + phase * self._first_width(unit))

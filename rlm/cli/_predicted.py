@@ -1,0 +1,90 @@
+"""What --forecast prints, and what --fill writes."""
+
+import csv
+import io
+import math
+from typing import Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from rlm._core.calendar import show
+from rlm._core.errors import Finding
+from rlm._core.spreadsheet import inert
+from rlm.reading.records import Record
+from rlm.report.predictions import Horizon, Predictions
+
+_LEVEL = 0.95
+
+
+def horizon(predictions: Predictions, steps: int) -> Horizon:
+    """The steps after the last value. The file's later rows hold their covariates."""
+    data = predictions.data
+    start = int(np.flatnonzero(~np.isnan(data.given))[-1]) + 1
+    labels, covariates = predictions.future(steps, start), data.covariates
+    if not covariates.names:
+        return predictions.horizon(labels, start, None)
+    if (rows := int(np.append(covariates.known[start:], False).argmin())) < steps:
+        raise ValueError(
+            f"--forecast {steps} needs each --exog at {steps:,} steps after the last value, but "
+            f"the file has them at {rows:,}; add rows from {show(labels[rows])} on, with the "
+            "covariates filled in and the series left blank"
+        )
+    return predictions.horizon(labels, start, covariates.values[start : start + steps])
+
+
+def forecast(
+    predictions: Predictions, ahead: Horizon
+) -> tuple[list[dict[str, Any]], list[Finding]]:
+    """A row for each step, as JSON has it."""
+    table, doubts = predictions.forecast(ahead, _LEVEL)
+    times = table.index if table.index.dtype.kind in "iu" else _times(table.index)
+    rows = table.map(lambda value: float(f"{value:.15g}")).to_dict("records")
+    return [{"time": at, **row} for at, row in zip(list(times), rows, strict=True)], doubts  # type: ignore[dict-item]
+
+
+def text(rows: list[dict[str, Any]], predictions: Predictions, ahead: Horizon) -> str:
+    """The forecast as a table, to the digits that its bands warrant."""
+    width = max(max(row["high"] - row["low"], abs(row["mean"] - row["median"])) for row in rows)
+    size = max(max(abs(row["low"]), abs(row["high"])) for row in rows)
+    places = max(2 - math.floor(math.log10(width or size or 1.0)), 0)
+    form = f".{places}f" if places <= 8 and size < 1e12 else ".6e"
+    recorded = form if predictions.data.grid is None else ".12g"
+    head = ["steps ahead" if ahead.labels.name == "steps ahead" else "time", *rows[0]]
+    lines = [[head[0], *head[2:]]] + [
+        [str(time), format(mean, form), *(format(value, recorded) for value in rest)]
+        for time, mean, *rest in (row.values() for row in rows)
+    ]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    table = ("  " + "  ".join(map(str.rjust, line, widths)) for line in lines)
+    return "\n".join([f"Forecast, with {_LEVEL:.0%} bands", "", *table])
+
+
+def fill(predictions: Predictions, record: Record, stream: BinaryIO) -> list[Finding]:
+    """Write a row for each step: what the file had, and the filled record with its band."""
+    table, doubts = predictions.fill(_LEVEL)
+    recorded = [*map(_cell, predictions.data.given)]
+    for sign, limit in zip("<>", record.limits or (), strict=False):
+        for at in np.flatnonzero(limit.notna()):
+            recorded[at] = sign + recorded[at]
+    name = "position" if isinstance(table.index, pd.RangeIndex) else table.index.name or "time"
+    lines = io.StringIO()
+    writer = csv.writer(lines, lineterminator="\n")
+    writer.writerow([inert(str(name)), "recorded", *table.columns])
+    for time, given, row in zip(_times(table.index), recorded, table.to_numpy(), strict=True):
+        # A level that was computed, such as 3 times 0.1, loses its last binary digit.
+        cells = map(_cell, row if row[2] == row[3] == row[0] else [float(f"{x:.12g}") for x in row])
+        writer.writerow([inert(time), given, *cells])
+    stream.write(lines.getvalue().encode("utf-8"))
+    return doubts
+
+
+def _times(index: pd.Index) -> list[str]:
+    """Midnight is left out only if every time is one."""
+    if isinstance(index, pd.DatetimeIndex):
+        return list(index.astype(str))
+    return [*map(show, index)]
+
+
+def _cell(value: float) -> str:
+    return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")

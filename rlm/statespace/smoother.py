@@ -1,0 +1,56 @@
+"""The law of each value given the whole record: the backward pass of de Jong (1989), for cells."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rlm._core.checks import Floats
+from rlm._core.compiled import compiled
+from rlm.statespace.filter import _matrices, _standard, filter_one
+from rlm.statespace.system import Measurement, System
+from rlm.statespace.truncated import mean_and_variance
+
+
+def smooth(system: System, record: Measurement, at: np.ndarray | slice = slice(None)) -> Floats:
+    """Return, in two rows, the mean and the standard deviation of the values `at` some steps.
+
+    A backward pass gives each value's law given all the other cells. Cutting that to its own
+    cell comes last, so that no mean falls outside it.
+    """
+    forward = filter_one(system, record, gains=True)
+    predicted, variance, gains = forward.mean[0], forward.variance[0], forward.gains
+    pull, kept = forward.innovations.mean, 1 - forward.innovations.curvature[0]
+    deviation, shrink = np.sqrt(variance), (1 - kept) / variance
+    first, size = system.size, gains.shape[1]
+    last = first + record.design.shape[1]
+    transition, _, output = (each[0] for each in _matrices(system, first, size))
+    transition[last:] = 0.0
+    readings = record.spread[:, None] * output
+    readings[:, first:last], readings[:, last:] = record.design, 1.0
+    # The error in the next state is the transition of this one's, plus this times its reading.
+    onward = -shrink[:, None] * gains
+    onward[:, last:] += 1.0
+    inputs = transition, readings, gains, onward, np.array([pull / deviation, shrink])
+    found = np.empty((2, len(gains)))
+    run = compiled("rlm.statespace._backward", "run") or _backward
+    run(tuple(map(np.ascontiguousarray, inputs)), found)
+
+    slope, bend = found
+    left = np.maximum(variance - kept * bend, 1e-12 * variance)
+    later = bend / variance / left
+    variance = 1 / (1 / variance + later)
+    mean = predicted + variance * (slope / left + later * pull * deviation)
+    pull, kept = mean_and_variance(*_standard(record, mean, variance)[:, at])
+    return np.array([mean[at] + np.sqrt(variance[at]) * pull, np.sqrt(variance[at] * kept)])
+
+
+def _backward(inputs: tuple[Floats, ...], found: Floats) -> None:
+    """Fill `found` with the slope and the curvature of the later log-likelihood in each value."""
+    transition, readings, gains, onward, weights = inputs
+    score, information = np.zeros(len(transition)), np.zeros_like(transition)
+    for t in reversed(range(len(gains))):
+        reading, gain = readings[t], gains[t]
+        found[:, t] = gain @ score, gain @ information @ gain
+        step = transition + onward[t, :, None] * reading
+        score = score @ step + weights[0, t] * reading
+        information = step.T @ information @ step + (weights[1, t] * reading)[:, None] * reading
