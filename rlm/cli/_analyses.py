@@ -21,7 +21,7 @@ from rlm.report.summary import Summary
 
 Analysis = Callable[[Record, Namespace], tuple[Summary, tuple[str, ...]]]
 
-_FLAGS = Wording(
+FLAGS = Wording(
     levels="--difference",
     log="--log",
     ranks="--marginal any",
@@ -58,7 +58,7 @@ def estimate(record: Record, arguments: Namespace) -> tuple[Summary, tuple[str, 
     if arguments.difference:
         series = series.diff().iloc[1:].rename(f"the changes in {series.name or 'a series'}")
     data = take(series, _quantizer(series, arguments), unbroken=True)
-    say = _FLAGS._replace(fit_call=partial(_fit_command, arguments))
+    say = FLAGS._replace(fit_call=partial(_fit_command, arguments))
     report = analyse(data, arguments.bandwidth, arguments.difference, say)
     noted = arguments.difference and (report.chi or 1) < 1 and not report.to_dict()["offset"]
     return report, (_DIFFERENCED,) if noted else ()
@@ -106,7 +106,7 @@ def fit(record: Record, arguments: Namespace) -> tuple[Summary, tuple[str, ...]]
         )
     found = fit_data(
         data,
-        say=_FLAGS,
+        say=FLAGS,
         model=arguments.model,
         order=tuple(arguments.order) if arguments.order else "auto",
         season=None if "none" in season else season or "auto",

@@ -69,7 +69,7 @@ def _one_series(arguments: argparse.Namespace, how: _analyses.Analysis, keep_gap
         report, notes = _analyses.run(how, record, arguments)
         draw = report.plot
         if isinstance(report, Fit):
-            predictions = predictions_of(report)
+            predictions = predictions_of(report, _analyses.FLAGS)
             if steps:
                 ahead = _predicted.horizon(predictions, steps)
                 forecast["forecast"], doubts = _predicted.forecast(predictions, ahead)

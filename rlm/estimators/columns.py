@@ -25,7 +25,8 @@ def by_column(
     table : DataFrame or other table
         A table of pandas, polars, Arrow or xarray, or an array with a series in each column.
     estimator : callable
-        Such as :func:`rlm.dfa`, or :func:`rlm.estimate` to find each column's own grid.
+        Such as :func:`rlm.dfa`; :func:`rlm.estimate`, to find each column's own grid; or
+        :func:`rlm.fit`, for columns with gaps, seasons or covariates.
     **options
         Passed to the estimator.
 
@@ -33,8 +34,9 @@ def by_column(
     -------
     pandas.DataFrame
         The rows of :meth:`Estimate.to_frame`, or a report's fields, with each column's length
-        ``n``. A column that cannot be used has NaN, and the reason under ``error``. If none can
-        be used, the first reason is raised.
+        ``n``. A fit's covariate ``rain`` adds ``coefficient_rain``, and the same with ``_low``
+        and ``_high``. A column that cannot be used has NaN, and the reason under ``error``. If
+        none can be used, the first reason is raised.
 
     Examples
     --------
@@ -59,9 +61,12 @@ def by_column(
             there = ~np.isnan(values)
             kept = np.logical_or.accumulate(there) & np.logical_or.accumulate(there[::-1])[::-1]
             row["n"] = int(kept.sum())
+            # Covariates and limits may come as arrays, a row for each of the table's. An estimator
+            # that takes those allows for missing ends itself.
+            kept |= any(options.get(name) is not None for name in ("exog", "limits"))
             result = estimator(pd.Series(values, times)[kept].to_frame(label), **options)
             framed = hasattr(result, "to_frame")
-            found = result.to_frame().to_dict("records") if framed else [result.to_dict()]
+            found = result.to_frame().to_dict("records") if framed else [_flat(result.to_dict())]
         except ValueError as error:
             errors.append(error)
             found = [{"error": str(error)}]
@@ -70,3 +75,13 @@ def by_column(
         raise errors[0] if errors else ValueError("the table has no columns")
     frame = pd.DataFrame(rows)
     return frame[[*frame.columns.drop("error"), "error"]]
+
+
+def _flat(fields: dict[str, Any]) -> dict[str, Any]:
+    """A report's fields, with a column for each coefficient and for the ends of its interval."""
+    ends = {"estimate": "", "low": "_low", "high": "_high"}
+    return fields | {
+        f"coefficient_{each['name']}{end}": each[key]
+        for each in fields.get("coefficients", ())
+        for key, end in ends.items()
+    }

@@ -218,7 +218,9 @@ class Fitted:
     def smooth(self, before: int = 0, after: int = 0) -> tuple[Floats, Floats]:
         """Return each value's mean and deviation given the whole record, and so many beyond it."""
         model, unit = self.model, self.model.spread.unit
-        mean, deviation = smooth(self.best.parameters.system(), model.extended(before, after))
+        mean, deviation = smooth(
+            self.best.parameters.finely().system(), model.extended(before, after)
+        )
         return model.mean(
             np.arange(float(-before), model.n + after)
         ) + unit * mean, unit * deviation

@@ -75,7 +75,7 @@ def ahead(fitted: Fitted, first: int, covariates: Floats) -> Mixture:
     drivers = model.mean.term(Drivers).continued(first, covariates)
     model = replace(model, mean=model.mean.with_term(drivers))
     record = model.extended(0, first + len(time) - model.n)
-    jobs = ((each.parameters.system(tuning.NUDGE), record) for each in fitted.candidates)
+    jobs = ((each.parameters.finely().system(tuning.NUDGE), record) for each in fitted.candidates)
     means, deviations = [], []
     for each, passed in zip(fitted.candidates, filter_all(jobs), strict=True):
         mean, variance = passed.mean[:, first:].copy(), passed.variance[:, first:]
@@ -96,7 +96,7 @@ def between(fitted: Fitted, time: np.ndarray) -> Mixture:
     record = model.extended(before, max(int(time[-1]) + 1 - model.n, 0))
     weights = np.array([each.weight for each in fitted.candidates])
     weights = weights[weights.cumsum() - weights < tuning.SMOOTHED_WEIGHT]
-    systems = [each.parameters.system() for each in fitted.candidates[: len(weights)]]
+    systems = [each.parameters.finely().system() for each in fitted.candidates[: len(weights)]]
     laws = np.array([smooth(system, record, time + before) for system in systems])
     origin, unit = model.mean(1.0 * time), model.spread.unit
     return Mixture(time, weights / weights.sum(), laws[:, 0], laws[:, 1], origin, unit)

@@ -19,27 +19,29 @@ _CEPSTRUM = 128
 
 
 @functools.lru_cache(maxsize=16)
-def poles(n: int) -> Floats:
-    """Return the poles for a record of n steps."""
+def poles(n: int, fine: bool = False) -> Floats:
+    """Return the poles for a record of n steps. With `fine`, one more quarters the error."""
     count = 1 + round(math.log(0.5 * n / 0.05) / math.log(_POLE_RATIO))
     # The fast poles are close together for the sake of a low H, whose spectrum they must raise.
-    return np.array([-0.3, 0.0, 0.2, *(1 - np.geomspace(0.5, 0.05 / n, count))])
+    return np.array(
+        [-0.3, 0.0, 0.2, *([0.35] if fine else []), *(1 - np.geomspace(0.5, 0.05 / n, count))]
+    )
 
 
 @functools.lru_cache(maxsize=16)
-def _responses(n: int) -> tuple[np.ndarray, np.ndarray]:
+def _responses(n: int, fine: bool) -> tuple[np.ndarray, np.ndarray]:
     """Return log(1 - z), and the transfer function of each pole, on the frequencies."""
     z = np.exp(-1j * frequency_nodes(n))
-    return np.log(1 - z), 1 / (1 - np.outer(z, poles(n)))
+    return np.log(1 - z), 1 / (1 - np.outer(z, poles(n, fine)))
 
 
 @functools.lru_cache(maxsize=64)
-def weights(name: str, hurst: float, n: int) -> Floats:
+def weights(name: str, hurst: float, n: int, fine: bool = False) -> Floats:
     """Fit the poles' weights by least squares on the relative error of the transfer function.
 
     The innovations of "farima" or "fgn" then have about unit variance.
     """
-    log_difference, responses = _responses(n)
+    log_difference, responses = _responses(n, fine)
     log_target = (0.5 - hurst) * log_difference
     if name == "fgn":
         log_target = log_target + _fgn_phases(n) @ _fgn_cepstrum(hurst)

@@ -160,6 +160,11 @@ class Parameters:
         """Return the parameters a step further on, or as near to that as their bounds allow."""
         return Parameters(self.model, np.clip(self.vector + step, *self.model.bounds))
 
+    def finely(self) -> Parameters:
+        """Return the same process, with its memory followed more closely."""
+        parts = (replace(x, fine=True) if isinstance(x, Memory) else x for x in self.model.latent)
+        return Parameters(self.model.with_latent(*parts), self.vector)
+
     def standardized(self) -> Parameters:
         """Return the same process, scaled to about the record's own variance."""
         excess = math.log(self.system().sample_variance(self.model.n)[0]) / 2

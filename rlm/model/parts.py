@@ -47,6 +47,8 @@ class Memory(Part):
 
     name: str
     n: int
+    fine: bool = False
+    """Whether it has one more state. A likelihood hardly shows that, but a prediction does."""
 
     @property
     def parameters(self) -> list[Parameter]:
@@ -54,8 +56,8 @@ class Memory(Part):
         return [Parameter("hurst", 1e-4 if self.name == "fgn" else 0.0, 1.5, 0.5)]
 
     def apply(self, system: System, values: Values) -> System:
-        weights = [fractional.weights(self.name, hurst, self.n) for hurst in values["hurst"]]
-        return replace(system, poles=fractional.poles(self.n), weights=np.array(weights))
+        weights = [fractional.weights(self.name, h, self.n, self.fine) for h in values["hurst"]]
+        return replace(system, poles=fractional.poles(self.n, self.fine), weights=np.array(weights))
 
     def starts(self, start: Start, correlation: float) -> list[Start]:
         # Stationary fractional noise has d = rho / (1 + rho). A rho near 1 means a greater d.

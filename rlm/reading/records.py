@@ -131,6 +131,11 @@ def _records(
         if clock and found[0] in clock.columns:
             del table.notes[notes:]
             clock = find_time(table, [found[0], *others])
+    if words := [j for j in others if table.kind(j) in ("date", "text")]:
+        raise ValueError(
+            f"column {table.label(words[0])} holds dates or words, and a covariate needs numbers; "
+            "for labels, add a column of 0 and 1 for each but one"
+        )
     if both := names.keys() & others.keys():
         raise ValueError(
             f"column {table.label(both.pop())} cannot be both the series and a covariate"

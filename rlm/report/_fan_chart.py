@@ -15,6 +15,7 @@ from rlm.report._fit_plot import label_time, on_axis
 from rlm.report._plot import FITTED, SEEN, _drawable, thinned
 
 _BANDS = {0.95: 0.15, 0.8: 0.2, 0.5: 0.25}  # Each with the shade that it adds.
+_FEW = 12
 _SHOWN, _FEWEST_SHOWN = 3, 60  # Of the record, so many times the forecast's steps.
 
 
@@ -39,19 +40,19 @@ def fan_chart(
     places, values = thinned(data.whole[past])
     dots = 2 * (len(past) <= 400)
     ax.plot(time[places], values, ".-", color=SEEN, linewidth=0.6, markersize=dots, label="record")
-    # Each step is drawn half a step to either side, so that a single one shows too.
     later = time[len(past) :]
-    half = np.diff(time[len(past) - 1 :]).min() / 2
-    edges = np.append(later - half, later[-1] + half)
+    few = len(later) <= _FEW
+    if few:  # Each is drawn half a step to either side, so that a single one shows too.
+        half = np.diff(time[len(past) - 1 :]).min() / 2
+        later = np.column_stack([later - half, later + half]).ravel()
 
-    def stairs(level: float) -> Floats:
-        values = quantile(level)
-        return np.append(values, values[-1])
+    def line(level: float) -> Floats:
+        return quantile(level).repeat(2 if few else 1)
 
-    ax.plot(edges, stairs(0.5), color=FITTED, drawstyle="steps-post", lw=1.4, label="median")
+    ax.plot(later, line(0.5), color=FITTED, linewidth=1.4, label="median")
     for level, shade in _BANDS.items():
-        band = stairs((1 - level) / 2), stairs((1 + level) / 2)
-        ax.fill_between(edges, *band, step="post", color=FITTED, alpha=shade, linewidth=0)
+        band = line((1 - level) / 2), line((1 + level) / 2)
+        ax.fill_between(later, *band, color=FITTED, alpha=shade, linewidth=0)
     for level, shade in zip(_BANDS, 1 - np.cumprod([1 - x for x in _BANDS.values()]), strict=True):
         ax.fill_between([], [], color=FITTED, alpha=shade, linewidth=0, label=f"{level:.0%}")
     if data.ordinal:

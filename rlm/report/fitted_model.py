@@ -15,7 +15,7 @@ from rlm.inference.fitted import Fitted
 from rlm.processes import Process
 from rlm.report import _fit_tables
 from rlm.report._residuals import Residuals
-from rlm.report.findings import Wording
+from rlm.report.findings import ARGUMENTS, Wording
 from rlm.report.summary import Summary
 
 if TYPE_CHECKING:
@@ -33,7 +33,6 @@ class FittedModel(Summary):
     _fitted: Fitted
     _residuals: Residuals
     _failed: bool
-    _say: Wording
 
     @property
     def order(self) -> tuple[int, int]:
@@ -235,7 +234,7 @@ class FittedModel(Summary):
         return self._fitted.smooth(span.start, len(self._data.whole) - span.stop)
 
 
-def predictions_of(fit: FittedModel) -> Predictions:
+def predictions_of(fit: FittedModel, say: Wording = ARGUMENTS) -> Predictions:
     from rlm.report.predictions import Predictions  # It loads pandas.
 
-    return Predictions(fit._data, fit._fitted, fit._failed, fit._say)
+    return Predictions(fit._data, fit._fitted, fit._failed, say)

@@ -205,7 +205,6 @@ def fit_data(data: Data, *, rng: Seed, say: Wording = ARGUMENTS, **options: Any)
         _fitted=fitted,
         _residuals=residuals,
         _failed=doubts.failed,
-        _say=say,
     )
 
 

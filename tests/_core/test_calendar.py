@@ -57,7 +57,7 @@ def test_absent_dates_become_gaps(index, name, per_year, arrange):
     assert list(series.index) == list(index)
     assert step == (name, pytest.approx(per_year))
     assert bool(notes) == (arrange != "rising")
-    assert regular(series)[1:] == (step, ())
+    assert regular(series)[1:3] == (step, ())
 
 
 def test_weekends_and_holidays_are_no_gaps_but_a_fortnight_is():

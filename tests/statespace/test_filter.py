@@ -110,7 +110,9 @@ def test_numba_and_numpy_give_the_same_numbers(dense, monkeypatch):
     coarse = dataclasses.replace(data, low=np.floor(data.low), high=np.floor(data.high) + 1)
     jobs = [(model, coarse), (system("fgn", 0.3, NONE, NONE, 60), data)]
     fast = list(filter_all(jobs))
+    smoothed = smooth(model, coarse)
     monkeypatch.setenv("RLM_NO_NUMBA", "1")
+    np.testing.assert_allclose(smooth(model, coarse), smoothed, 1e-7, 1e-8)
     for ours, theirs in zip(fast, filter_all(jobs), strict=True):
         for part in ("mean", "variance", "coefficients", "coefficient_variances"):
             np.testing.assert_allclose(getattr(ours, part), getattr(theirs, part), 1e-8, 1e-9)
