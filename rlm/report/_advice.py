@@ -11,10 +11,11 @@ from rlm.estimators.result import Estimate, findings_of
 from rlm.quantizers import Sign
 from rlm.report import _changes, _level_checks, _memory_checks
 from rlm.report._season import Seasons
+from rlm.report._subject import Subject
 from rlm.report.findings import Wording, findings
 from rlm.report.result import NOTICEABLE
 
-_NEARLY_ZERO, _NEARLY_ONE = 0.02, 0.98
+_NEARLY_ONE = 0.98
 _DIFFERENCED = "H is near or below 0, as when a stationary series has been differenced."
 _SHORT_MEMORY = "Strong short memory has the same effect; to allow for it"
 
@@ -23,18 +24,25 @@ _SHORT_MEMORY = "Strong short memory has the same effect; to allow for it"
 class Advice:
     """A series with its estimate, to be checked."""
 
-    data: Data
+    subject: Subject
     result: Estimate
     seasons: Seasons
     _: KW_ONLY
     uncorrected: float
     widening: float
-    tick: float | None
-    """The step of the levels, if `data` holds the changes of rounded levels."""
+    mistaken: str | None
+    """What to do, if the values look like the changes of a rounded level."""
     say: Wording
+
+    @property
+    def data(self) -> Data:
+        return self.subject.data
 
     def findings(self) -> tuple[Finding, ...]:
         """Return every doubt, the gravest first."""
+        if self.mistaken:
+            # Every other check would rest on the wrong noise.
+            return (*findings({"changes": self.mistaken}), *self.data.findings)
         rest, m = self.seasons.rest, self.result.m
         season, trend = self.seasons.harm(m), _memory_checks.trend(rest)
         # A season or a trend sets off the other checks too, which would then blame the wrong thing.
@@ -44,9 +52,9 @@ class Advice:
             hurst, uncorrected = steady.fit(m)[0], steady.fit(m, corrected=False)[0]
         drift = None if season or trend else _memory_checks.drift(rest, self.widening)
         # Differencing leaves less power than rounding would add, and the corrected fit goes astray.
-        low = uncorrected <= _NEARLY_ZERO or hurst <= _NEARLY_ZERO
+        low = uncorrected <= _changes.NEARLY_ZERO or hurst <= _changes.NEARLY_ZERO
         high = hurst >= _NEARLY_ONE and not low
-        sticky = None if self.tick is None or low else _changes.sticky(self.data.given, self.tick)
+        sticky = None if low else self._sticky()
         outliers = _level_checks.outliers(self.data.given, self.seasons.whole, self.say)
         advice = {
             "nonstationary": self._too_high() if high else None,
@@ -78,16 +86,25 @@ class Advice:
     def _too_high(self) -> str | None:
         if isinstance(self.result.quantizer, Sign):
             return self._cure(self._near_one, _SHORT_MEMORY)
-        hint = f"If it holds prices or other levels, difference it ({self.say.difference})."
+        returns = "" if self.subject.log else f" (and {self.say.log} for returns)"
+        hint = f"If it holds prices or other levels, add {self.say.levels}{returns}."
         cure = "Otherwise strong short memory may be the cause; to allow for it"
         return self._cure(f"{self._near_one} {hint}", cure)
 
     def _too_low(self) -> str:
         return f"{_DIFFERENCED} Analyse it without differencing, or take its cumulative sum."
 
+    def _sticky(self) -> str | None:
+        return None
+
+    @property
+    def _tied(self) -> bool:
+        return self.subject.grid is None and self.data.searched and self.data.tied
+
     def _levels(self) -> str | None:
-        if self.data.searched and self.data.tied:
-            fault: str | None = _level_checks.ties_without_grid(self.data)
+        if self._tied:
+            noun = "logarithms" if self.subject.log else "values"
+            fault: str | None = _level_checks.ties_without_grid(self.data, noun)
         else:
             matters = abs(self.result.hurst - self.uncorrected) >= NOTICEABLE
             fault = _level_checks.not_gaussian(self.seasons.whole.record, matters)
@@ -105,10 +122,15 @@ class AdviceOnChanges(Advice):
         return self._cure(self._near_one, _SHORT_MEMORY)
 
     def _too_low(self) -> str:
-        return f"{_DIFFERENCED} Drop {self.say.difference}."
+        return f"{_DIFFERENCED} Drop {self.say.levels}."
 
-    def _levels(self) -> None:
-        return None
+    def _sticky(self) -> str | None:
+        ticks = self.subject.ticks
+        return None if ticks is None else _changes.sticky(self.data.whole, ticks)
+
+    def _levels(self) -> str | None:
+        fault = _level_checks.ties_without_grid(self.data, "changes") if self._tied else None
+        return self._cure(fault, "If the tick changes, the fit can follow it")
 
     def _if_real(self, outliers: str | None) -> str | None:
         return self._cure(outliers, "If they are real, fit a variance that changes")

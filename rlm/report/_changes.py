@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 
 import numpy as np
@@ -16,12 +15,8 @@ from rlm.report._spectrum import Spectrum
 #: A variance of the estimate that is less than this many times the usual one is left as it is.
 _LEAST_INFLATION = 1.1
 _MOST_STILL = 0.75
-
-
-def with_rounded_levels(spectrum: Spectrum, step: float) -> Spectrum:
-    """Give the changes the noise of white errors in the levels, which fades at low frequencies."""
-    gain = 2 * np.sin(frequencies(spectrum.n, spectrum.n // 2) / 2)
-    return dataclasses.replace(spectrum, noise=(gain * step / spectrum.unit) ** 2 / (24 * math.pi))
+#: An estimate below this shows that a stationary series was differenced.
+NEARLY_ZERO = 0.02
 
 
 def chi_of(changes: Floats, step: float) -> float:
@@ -36,14 +31,19 @@ def chi_of(changes: Floats, step: float) -> float:
     return float(math.pi / 2 * np.abs(steps).mean() ** 2 - steps.mean() ** 2)
 
 
-def sticky(changes: Floats, step: float) -> str | None:
-    """A level that seldom moves keeps its rounding error from one step to the next."""
-    still = float(np.mean(np.abs(changes) < step / 2))
-    if still < _MOST_STILL:
+def sticky(changes: Floats, ticks: Floats | float = 1.0) -> str | None:
+    """A level that seldom moves keeps its rounding error from one step to the next.
+
+    Each step counts as its error does, by the square of its tick. A drift of whole ticks is still.
+    """
+    usual = np.median(changes)
+    still, weights = changes == usual, np.broadcast_to(np.square(ticks), changes.shape)
+    if np.average(still, weights=weights) < _MOST_STILL:
         return None
+    where = "" if still.mean() >= _MOST_STILL else ", and in more where it is low"
     return (
-        f"The level stands still in {still:.0%} of the steps. On so coarse a grid the correction "
-        "falls short, and H may be too low."
+        f"The level {f'moves by {usual:g}' if usual else 'stands still'} in {still.mean():.0%} of "
+        f"the steps{where}. On so coarse a grid the correction falls short, and H may be too low."
     )
 
 

@@ -38,11 +38,11 @@ def not_gaussian(record: Quantized | None, matters: bool) -> str | None:
     )
 
 
-def ties_without_grid(data: Data) -> str:
+def ties_without_grid(data: Data, noun: str) -> str:
     """Many equal values mean rounding of some kind, even where no even grid was found."""
     values, counts = data.levels
     return (
-        f"No even grid holds the levels, yet {counts.max() / counts.sum():.0%} of the values equal "
+        f"No even grid holds the levels, yet {counts.max() / counts.sum():.0%} of the {noun} equal "
         f"{values[counts.argmax()]:.6g}, and nothing is corrected."
     )
 

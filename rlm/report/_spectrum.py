@@ -1,7 +1,9 @@
 """One series in the frequency domain, as the checks and the plot need it."""
 
+from __future__ import annotations
+
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize
@@ -32,6 +34,12 @@ class Spectrum:
     def coarse(self) -> bool:
         """Whether the values were rounded to a step above their spread, or to two values."""
         return self.record is not None and (self.record.marginal.chi or 0) < 1
+
+    def with_white_errors(self, step: float, *, differenced: bool) -> Spectrum:
+        """Give it the noise of white rounding errors, or of their changes, which fades at zero."""
+        omega = frequencies(self.n, self.n // 2)
+        gain = 2 * np.sin(omega / 2) if differenced else np.ones_like(omega)
+        return replace(self, noise=(gain * step / self.unit) ** 2 / (24 * math.pi))
 
     def bandwidth(self, exponent: float) -> int:
         """The bandwidth n to this power, or the widest there is."""

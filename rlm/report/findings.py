@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from rlm._core import errors
 from rlm._core.errors import Finding
@@ -12,6 +15,7 @@ _CATEGORIES = {
     "nonstationary": errors.NonStationaryWarning,
     "trend": errors.NonStationaryWarning,
     "noise": errors.CorrectionWarning,
+    "changes": errors.CorrectionWarning,
     "sparse": errors.SparseLevelsWarning,
 }
 
@@ -34,12 +38,18 @@ class Wording(NamedTuple):
     trend: str = "trend={}"
     noise: str = "noise=True"
     limits: str = "give each value's limit with limits=(low, high)"
-    difference: str = "numpy.diff"
+    fit: str = "rlm.fit"
     fit_call: Callable[..., str] = _python_call
     """From options of :func:`rlm.fit` to what the user should type."""
 
 
 ARGUMENTS = Wording()
+
+
+def arguments_with(**flags: object) -> Wording:
+    """Return the wording whose calls of the fit repeat those of the caller's flags that are set."""
+    given = {name: True for name, flag in flags.items() if flag is True or flag is np.True_}
+    return Wording(fit_call=partial(_python_call, **given))
 
 
 def findings(advice: Mapping[str, str | None]) -> tuple[Finding, ...]:

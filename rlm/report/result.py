@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from rlm._core.checks import Floats
 from rlm.estimators.result import Estimate
 from rlm.quantizers import Quantizer, Rounding
 from rlm.report._changes import chi_of
 from rlm.report._spectrum import Spectrum
+from rlm.report._subject import Subject
 from rlm.report.summary import Summary, grid_fields, grid_rows
 
 if TYPE_CHECKING:
@@ -23,13 +23,14 @@ NOTICEABLE = 0.01
 class Report(Summary):
     """What :func:`rlm.estimate` finds. It prints as text, and shows as a table in a notebook.
 
-    Its `flags` are among ``nonstationary``, ``overdifferenced``, ``trend``, ``seasonal``,
-    ``bandwidth``, ``levels``, ``outliers``, ``sparse``, ``noise`` and ``dates``.
+    Its `flags` are among ``changes``, ``nonstationary``, ``overdifferenced``, ``trend``,
+    ``seasonal``, ``bandwidth``, ``levels``, ``outliers``, ``sparse``, ``noise`` and ``dates``.
 
     Attributes
     ----------
     name : str or None
-        The name of the series, if it came from pandas with one.
+        The name of the series, if it came from pandas with one. With ``integrated`` or ``log`` it
+        says what was analysed, as in "the changes in price".
     uncorrected : float
         The estimate of :math:`H` that ignores the rounding.
 
@@ -42,12 +43,10 @@ class Report(Summary):
     """
 
     uncorrected: float
-    _searched: bool
+    _subject: Subject
     _result: Estimate
-    _series: Floats
     _spectrum: Spectrum
     _widening: float
-    _of_levels: bool
 
     @property
     def hurst(self) -> float:
@@ -66,7 +65,7 @@ class Report(Summary):
 
     @property
     def n(self) -> int:
-        """The length of the series."""
+        """The length of the series that was analysed: of levels, the number of changes."""
         return self._result.n
 
     @property
@@ -77,7 +76,12 @@ class Report(Summary):
     @property
     def quantizer(self) -> Quantizer | None:
         """The quantizer that was found or given; None if nothing is corrected."""
-        return self._result.quantizer
+        return self._subject.grid
+
+    @property
+    def of_levels(self) -> bool:
+        """Whether `quantizer` rounded the levels whose changes were analysed."""
+        return self._subject.integrated and self._subject.tick is not None
 
     @property
     def step(self) -> float | None:
@@ -86,17 +90,23 @@ class Report(Summary):
 
     @property
     def chi(self) -> float | None:
-        r"""The fitted :math:`\chi = D/\delta^2`; None without a step, or with only two levels."""
-        record = self._spectrum.record
-        if self.step is not None and self._of_levels:
-            return chi_of(self._series, self.step)
-        return None if self.step is None or record is None else record.marginal.chi
+        r"""The fitted :math:`\chi = D/\delta^2`; None without a step, or with only two levels.
+
+        For log changes, :math:`\delta^2` is the mean square of the step over the level. For the
+        logarithm of a stationary series it is None.
+        """
+        subject, record = self._subject, self._spectrum.record
+        if subject.integrated and subject.tick is not None:
+            return chi_of(subject.data.given, subject.tick)
+        return None if self.step is None or record is None or subject.log else record.marginal.chi
 
     @property
     def verdict(self) -> str:
         """A sentence that says whether rounding matters here."""
+        if "changes" in self.flags:
+            return "These look like the changes of a rounded level, so H is not to be trusted."
         if self.quantizer is None:
-            if not self._searched:
+            if not self._subject.data.searched:
                 return "Nothing is corrected, as asked."
             if "levels" in self.flags:
                 return "No even grid was found, so nothing is corrected."
@@ -119,7 +129,7 @@ class Report(Summary):
         from rlm.report._plot import plot_report
 
         return plot_report(
-            self._series, self.name, self._spectrum, self.hurst, self.m, self._widening
+            self._subject.data.given, self.name, self._spectrum, self.hurst, self.m, self._widening
         )
 
     def _rows(self, label: str = "H") -> list[tuple[str, str]]:
@@ -128,7 +138,7 @@ class Report(Summary):
         else:
             rows = [*super()._rows("corrected H"), ("uncorrected H", f"{self.uncorrected:.3f}")]
         for key, text in grid_rows(self.quantizer):
-            rows.append((key, f"{text}, of the levels" if self._of_levels else text))
+            rows.append((key, f"{text}, of the levels" if self.of_levels else text))
         if (chi := self.chi) is not None:
             rows.append(("chi", f"{chi:,.0f}" if chi >= 100 else f"{chi:.3g}"))
         if self._widening > 1:

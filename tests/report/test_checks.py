@@ -17,7 +17,7 @@ NOISE = rlm.FGN(0.7).simulate(N, rng=0)
 @pytest.mark.parametrize(
     ("flag", "x", "words"),
     [
-        ("nonstationary", NOISE.cumsum(), "difference it"),
+        ("nonstationary", NOISE.cumsum(), "add integrated=True (and log=True"),
         ("overdifferenced", np.diff(rlm.FGN(0.6).simulate(N, rng=0)), "cumulative sum"),
         ("trend", NOISE - 5 * TIME / N, "falls by"),
         ("trend", np.rint(NOISE + 5 * TIME / N), "rises by"),

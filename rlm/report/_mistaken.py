@@ -1,0 +1,99 @@
+"""The check that values given as a stationary series are the changes of a rounded level.
+
+Changes lie on a grid through zero, as rounded values may, and only their noise differs. Returns lie
+on no grid, but add up to a level that does.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from rlm._core.checks import Floats
+from rlm._core.fourier import frequencies
+from rlm.correction.grid import find_quantizer
+from rlm.correction.remainder import remainder_lags, remainder_spectrum
+from rlm.data.series import MANY_TIES, Data
+from rlm.quantizers import Rounding
+from rlm.report import _changes
+from rlm.report._bands import Bands
+from rlm.report._spectrum import Spectrum
+from rlm.report.findings import Wording
+
+#: The two readings must put H this many standard errors apart, or the mistake is harmless.
+_LEAST_GAP = 0.5
+#: The deviance by which a rounded level must win. `benchmarks.prices` counts the errors.
+_MARGIN = 5.0
+#: So many returns show the grid, and the errors of their printing have not yet added up.
+_RETURNS = 1024
+
+
+def changes_of_a_level(data: Data, spectrum: Spectrum, m: int, say: Wording) -> str | None:
+    """Say what the values look like and what to do, if they look like such changes."""
+    x, grid = data.whole, data.grid
+    if data.stated is None or not x.min() < 0 < x.max() or np.mean(x == 0) < MANY_TIES:
+        return None
+    if grid is None or (isinstance(grid, Rounding) and 4 * grid.step < np.abs(x[x != 0]).min()):
+        if (price := _price_on_a_grid(x)) is None:
+            return None
+        fault = "These are the returns of a price on a tick, and its rounding is not corrected."
+        levels, flags = "the prices themselves", f"{say.levels} and {say.log}"
+        sticky = _changes.sticky(x, price.min() / price)
+    elif isinstance(grid, Rounding) and _has_noise_of_changes(spectrum, m):
+        fault = (
+            "The values look like the changes of a rounded level, such as a price: they reverse as "
+            "often as its tick would make them. The correction is for rounded values, and misleads."
+        )
+        levels, flags = "the levels themselves (or the cumulative sum of these)", say.levels
+        sticky = _changes.sticky(x)
+    else:
+        return None
+    whither = f" to {say.fit}" if sticky else ""
+    return f"{fault} Give {levels}{whither}, with {flags}."
+
+
+def _price_on_a_grid(returns: Floats) -> Floats | None:
+    """Compound log or simple returns, as fractions or per cent, to a price that moves in ticks."""
+    for fractions in returns, returns / 100:
+        if np.abs(fractions).max() >= 1:
+            continue
+        for logs in fractions.cumsum(), np.log1p(fractions).cumsum():
+            price: Floats = np.exp(np.maximum(logs - logs.max(), -100))
+            grid, moves = find_quantizer(price[:_RETURNS]), np.abs(np.diff(price[:_RETURNS]))
+            if isinstance(grid, Rounding) and moves[moves > 0].min() < 1.5 * grid.step:
+                return price
+    return None
+
+
+def _has_noise_of_changes(spectrum: Spectrum, m: int) -> bool:
+    """Whether simple memory explains the whole periodogram far better above that noise."""
+    hurst, error = spectrum.with_white_errors(spectrum.unit, differenced=True).fit(m)
+    # Without any memory left, it was a stationary series that was differenced.
+    if not hurst > _changes.NEARLY_ZERO or abs(hurst - spectrum.fit(m)[0]) < _LEAST_GAP * error:
+        return False
+    changes = Bands.of(spectrum, _level_noise(spectrum.centred))
+    deviance = changes.least_deviance()
+    return (
+        deviance < changes.most_deviance
+        and deviance + _MARGIN < Bands.of(spectrum, spectrum.noise).least_deviance()
+    )
+
+
+def _level_noise(steps: Floats) -> Floats:
+    """The spectrum that the errors of a level without drift add to its changes, in whole `steps`.
+
+    Over any lag the latent level moves by a normal amount of variance V. The errors add
+    1/6 - sum_j exp(-2 pi^2 j^2 V) / (pi j)^2 to that, so the variance that is seen gives both.
+    """
+    n, levels = len(steps), steps.cumsum()
+    latent, waves = np.geomspace(1e-4, 1, 100), math.pi * np.arange(1, 101)[:, None]
+    excess = 1 / 6 - (np.exp(-2 * waves**2 * latent) / waves**2).sum(axis=0)
+    covariances = [1 / 12]
+    for lag in range(1, min(remainder_lags(n), 64)):
+        if (seen := np.var(levels[lag:] - levels[:-lag])) > 1:
+            break
+        covariances.append(1 / 12 - float(np.interp(seen, latent + excess, excess)) / 2)
+    gain = 2 * np.sin(frequencies(n, n // 2) / 2)
+    noise: Floats = remainder_spectrum(np.array(covariances), n) * gain**2
+    return noise
