@@ -33,7 +33,8 @@ FLAGS = Wording(
     trend="--trend {}",
     noise="--noise yes",
     limits="write each value at a limit with its sign, as in <0.5 or >100",
-    difference="--difference",
+    fit="rlm fit",
+    gaussian="--marginal gaussian",
 )
 _DIFFERENCED = (
     "the correction takes the levels to have been rounded, as prices are. If the file holds a "
@@ -54,14 +55,15 @@ def run(analysis: Analysis, record: Record, arguments: Namespace) -> tuple[Summa
 
 def estimate(record: Record, arguments: Namespace) -> tuple[Summary, tuple[str, ...]]:
     """What :func:`rlm.estimate` finds, under the command's options."""
-    series = record.series
-    if arguments.difference:
-        series = series.diff().iloc[1:].rename(f"the changes in {series.name or 'a series'}")
-    data = take(series, _quantizer(series, arguments), unbroken=True)
-    say = FLAGS._replace(fit_call=partial(_fit_command, arguments))
-    report = analyse(data, arguments.bandwidth, arguments.difference, say)
-    noted = arguments.difference and (report.chi or 1) < 1 and not report.to_dict()["offset"]
-    return report, (_DIFFERENCED,) if noted else ()
+    report = analyse(
+        record.series,
+        _quantizer(record.series, arguments),
+        m=arguments.bandwidth,
+        integrated=arguments.difference,
+        log=arguments.log,
+        say=FLAGS._replace(fit_call=partial(_fit_command, arguments)),
+    )
+    return report, (_DIFFERENCED,) if report.of_levels and (report.chi or 1) < 1 else ()
 
 
 def _fit_command(arguments: Namespace, marginal: str | None = None) -> str:

@@ -76,7 +76,9 @@ def _other(level: Peaks, found: list[float], calendar: list[float]) -> float | N
         for period in calendar[::-1]:
             if belongs(peak, period, n) and period not in found:
                 return period
-        if (period := level.period(peak)) <= n / 2 and period not in found:
+        # The top of a peak may lie nearer to a known period than its ordinate does.
+        period = level.period(peak)
+        if period <= n / 2 and not any(abs(n / period - n / each) <= 1.5 for each in found):
             return period
     return None
 

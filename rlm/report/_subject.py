@@ -74,7 +74,6 @@ def _changes(record: Data, quantizer: object) -> Subject:
     data = _derived(record, "the changes in", changes, _anchored(quantizer, changes))
     if not isinstance(data.grid, Rounding) or data.grid.offset:
         return Subject(data=data, grid=data.grid, integrated=True)
-    read_record(data.whole, data.grid)  # It refuses a step that is finer than the true one.
     step = data.grid.step
     return Subject(data=data, grid=step_on(record.given, step), ticks=step, integrated=True)
 

@@ -30,6 +30,7 @@ class Wording(NamedTuple):
     levels: str = "integrated=True"
     log: str = "log=True"
     ranks: str = "marginal='any'"
+    gaussian: str = "marginal='gaussian'"
     order: str = "order=({}, {})"
     any_order: str = "model='farima' with order='auto', which are the defaults"
     seasons: Callable[[list[str]], str] = lambda periods: f"season=[{', '.join(periods)}]"

@@ -212,6 +212,6 @@ class Predictions:
             doubts["beyond"] = (
                 f"From {label_of(int(outside.argmax()), index)} the median lies beyond every value "
                 "of the record. Ranks say nothing of the scale there, so it is extrapolated. "
-                f"Compare a fit with {self.say.ranks.replace('any', 'gaussian')}."
+                f"Compare a fit with {self.say.gaussian}."
             )
         return [Finding(flag, sentence, ModelFitWarning) for flag, sentence in doubts.items()]

@@ -9,8 +9,6 @@ import pytest
 from scipy import stats
 
 import rlm
-from rlm.data.series import take
-from rlm.report.analysis import analyse
 
 N = 960
 TIME = np.arange(N)
@@ -39,7 +37,7 @@ def test_the_command_in_a_warning_finds_the_truth(run, flag, x):
 
 def reports(levels):
     with warnings.catch_warnings(action="ignore"):
-        return [analyse(take(np.diff(row)), None, differenced=True) for row in levels]
+        return [rlm.estimate(row, integrated=True) for row in levels]
 
 
 def test_rounded_levels_are_not_overcorrected():
@@ -78,4 +76,4 @@ def test_advice_on_changes_knows_that_they_are_changes(run, flag, x, advice):
     np.savetxt("x.txt", x)
     fields = json.loads(run("estimate x.txt --difference --json")[1])
     warning = fields["warnings"][fields["flags"].index(flag)]
-    assert warning.endswith(advice) and "difference it" not in warning
+    assert warning.endswith(advice) and "add --difference" not in warning

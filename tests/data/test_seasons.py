@@ -65,3 +65,10 @@ def test_a_season_that_drifts_is_one_season(per_year):
         assert found[0] == pytest.approx(12, abs=0 if per_year else 0.15)
         counts.append(len(found))
     assert sum(counts) <= 22
+
+
+def test_two_neighbouring_peaks_do_not_replace_each_other_for_ever():
+    from statsmodels.datasets import interest_inflation
+
+    quarters = interest_inflation.load_pandas().data.Dp.to_numpy()
+    assert find_seasons(quarters, None) == (4.0,)
