@@ -22,6 +22,10 @@ class DegenerateSeriesError(ValueError):
     """
 
 
+class SeveralSeriesError(ValueError):
+    """A function of one series was given several. A study then hands them over one at a time."""
+
+
 class RlmWarning(UserWarning):
     """Base class of the warnings that come with a doubtful result.
 

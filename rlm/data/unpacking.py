@@ -7,6 +7,7 @@ import numpy as np
 from rlm._core import checks
 from rlm._core.checks import Floats
 from rlm._core.containers import table_of
+from rlm._core.errors import SeveralSeriesError
 
 
 def unpack(x: Any, classes: bool) -> tuple[str | None, Floats, Any, bool]:
@@ -15,7 +16,7 @@ def unpack(x: Any, classes: bool) -> tuple[str | None, Floats, Any, bool]:
     if table := table_of(x):
         labels, columns, times = table
         if len(columns) != 1:
-            raise ValueError(
+            raise SeveralSeriesError(
                 f"x must be one series, not {len(columns)} columns; choose one, as in "
                 "frame['name'], or use rlm.by_column"
             )
@@ -40,7 +41,7 @@ def unpack(x: Any, classes: bool) -> tuple[str | None, Floats, Any, bool]:
         )
     values = checks.floats("x", x)
     if values.size != max(values.shape, default=0):
-        raise ValueError(
+        raise SeveralSeriesError(
             f"x must be one series, not an array of shape {values.shape}; choose one, or use "
             "rlm.by_column"
         )

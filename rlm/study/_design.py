@@ -5,57 +5,23 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from rlm.processes import Process
 from rlm.quantizers import Quantizer
-
-Estimator = Callable[..., Any]
+from rlm.study._marks import Marked, marked
+from rlm.study._source import Source
 
 
 @dataclass(frozen=True)
 class Design:
     """All that a worker needs to compute any replicate."""
 
-    latent: Process
-    n: int
+    source: Source
     quantizers: dict[Hashable, Quantizer | None]
-    estimators: dict[Hashable, Estimator]
-    seed: np.random.SeedSequence
+    estimators: dict[Hashable, Marked]
 
-
-@dataclass(frozen=True)
-class Corrected:
-    """An estimator that a study tells which quantizer made the data."""
-
-    estimator: Estimator
-
-    def __call__(self, x: Any, quantizer: Quantizer | None = None) -> Any:
-        return self.estimator(x, quantizer=quantizer)
-
-
-def corrected(estimator: Estimator) -> Estimator:
-    r"""Make a study hand each observation's own quantizer to an estimator.
-
-    The result is an entry for the ``estimators`` of `rlm.monte_carlo`. `estimator` takes a batch of
-    series and the keyword ``quantizer``, which is None for the unrounded series. Fix its other
-    arguments first, with `functools.partial`, and wrap it last.
-
-    Examples
-    --------
-    >>> import rlm
-    >>> def in_steps(y, quantizer):
-    ...     return abs(y).max(axis=1) / quantizer.step
-    >>> study = rlm.monte_carlo(
-    ...     rlm.FGN(0.7), 256, quantizers=rlm.Rounding(3.0), replicates=3,
-    ...     estimators=rlm.study.corrected(in_steps),
-    ... )
-    >>> study.estimate.tolist()
-    [1.0, 1.0, 1.0]
-    """
-    if not callable(estimator):
-        raise ValueError(f"estimator must be a function, such as rlm.dfa, not {estimator!r}")
-    return Corrected(estimator)
+    @property
+    def single(self) -> bool:
+        """Whether every estimator takes one series at a time."""
+        return all(estimator.single for estimator in self.estimators.values())
 
 
 def label_quantizers(quantizers: Any) -> dict[Hashable, Quantizer | None]:
@@ -70,13 +36,13 @@ def label_quantizers(quantizers: Any) -> dict[Hashable, Quantizer | None]:
     return labelled
 
 
-def label_estimators(estimators: Any) -> dict[Hashable, Estimator]:
+def label_estimators(estimators: Any) -> dict[Hashable, Marked]:
     """Return the estimators by label, from a mapping, a sequence or a single one."""
     labelled = _label("estimators", estimators, _name)
     for estimator in labelled.values():
         if not callable(estimator):
             raise ValueError(f"estimators must hold functions, such as rlm.dfa, not {estimator!r}")
-    return labelled
+    return {label: marked(estimator) for label, estimator in labelled.items()}
 
 
 def _label(argument: str, items: Any, name: Callable[[Any], str]) -> dict[Hashable, Any]:
@@ -98,8 +64,9 @@ def _label(argument: str, items: Any, name: Callable[[Any], str]) -> dict[Hashab
 
 
 def _name(estimator: Any) -> str:
-    if isinstance(estimator, Corrected):
-        return f"corrected {_name(estimator.estimator)}"
+    if isinstance(estimator, Marked):
+        name = _name(estimator.estimator)
+        return f"corrected {name}" if estimator.corrected else name
     if isinstance(estimator, partial):
         return _name(estimator.func)
     return str(getattr(estimator, "__name__", type(estimator).__name__))

@@ -1,34 +1,26 @@
 """A worker's share of a study: simulate, observe and estimate, one small batch at a time."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rlm._core import checks
 from rlm._core.checks import Floats
-from rlm._core.errors import DegenerateSeriesError
-from rlm._core.recording import Recorded, record_warnings
-from rlm.estimators.result import Estimate
+from rlm._core.containers import date_findings
+from rlm._core.errors import DegenerateSeriesError, SeveralSeriesError, announce
+from rlm._core.recording import record_warnings
 from rlm.quantizers import Quantizer
-from rlm.study._design import Corrected, Design, Estimator
-
-Cell = tuple[Hashable, Hashable]  # the labels of an observation and an estimator
+from rlm.study._answers import read_batch, read_one
+from rlm.study._design import Design
+from rlm.study._marks import Marked
+from rlm.study._outcome import Cell, Outcome, join
 
 _BATCH_POINTS = 2**18  # enough to hide the cost of a call, and little enough to stay in cache
 _BATCH_ROWS = 32
 
-
-@dataclass
-class Outcome:
-    """What one estimator made of one observation, over consecutive replicates."""
-
-    count: int
-    settings: NDArray[Any] | None = None  # unknown until a replicate succeeds
-    values: Floats | None = None  # (count, settings)
-    failures: dict[int, str] = field(default_factory=dict)
-    warnings: Recorded = field(default_factory=dict)
+_OF_BATCHES = "It was offered a batch. If it takes one series at a time, wrap it in rlm.study.each."
 
 
 def batch_rows(n: int) -> int:
@@ -37,79 +29,129 @@ def batch_rows(n: int) -> int:
 
 
 def run(design: Design, replicates: range) -> dict[Cell, Outcome]:
-    """Compute some consecutive replicates."""
-    rows = batch_rows(design.n)
-    batches = [_batch(design, replicates[i : i + rows]) for i in range(0, len(replicates), rows)]
-    return {cell: join([batch[cell] for batch in batches]) for cell in batches[0]}
+    """Compute some consecutive replicates. Either all the estimators take batches, or none does."""
+    if design.single:
+        parts = [_one(design, replicate) for replicate in replicates]
+    else:
+        rows = batch_rows(design.source.n)
+        parts = [_batch(design, replicates[i : i + rows]) for i in range(0, len(replicates), rows)]
+    return {cell: join([part[cell] for part in parts]) for cell in parts[0]}
 
 
-def join(parts: list[Outcome]) -> Outcome:
-    """Put outcomes end to end."""
-    if len(parts) == 1:
-        return parts[0]
-    whole = Outcome(sum(part.count for part in parts))
-    start = 0
-    for part in parts:
-        if part.settings is not None:
-            if whole.settings is None or whole.values is None:
-                whole.settings = part.settings
-                whole.values = np.full((whole.count, len(part.settings)), np.nan)
-            elif part.settings.tobytes() != whole.settings.tobytes():
-                raise ValueError(
-                    "an estimator must use the same settings on every replicate, but one gave "
-                    f"{whole.settings} and then {part.settings}"
-                )
-            whole.values[start : start + part.count] = part.values
-        whole.failures |= {start + row: reason for row, reason in part.failures.items()}
-        whole.warnings = part.warnings | whole.warnings
-        start += part.count
-    return whole
-
-
-def _batch(design: Design, replicates: range) -> dict[Cell, Outcome]:
-    latent = np.empty((len(replicates), design.n))
-    for row, index in enumerate(replicates):
-        key = (*design.seed.spawn_key, index)
-        rng = np.random.default_rng(np.random.SeedSequence(design.seed.entropy, spawn_key=key))
-        latent[row] = design.latent.simulate(design.n, rng=rng)
-    # Estimators share these arrays, so none may change them.
-    latent.flags.writeable = False
-    outcomes = {}
+def _one(design: Design, replicate: int) -> dict[Cell, Outcome]:
+    latent = design.source(replicate)
+    outcomes: dict[Cell, Outcome] = {}
+    note = f"It was given one series, that of replicate {replicate}."
     for observation, quantizer in design.quantizers.items():
-        observed = latent if quantizer is None else np.asarray(quantizer(latent))
-        observed.flags.writeable = False
-        for label, estimator in design.estimators.items():
-            try:
-                with record_warnings() as warnings:
-                    outcome = _estimate(estimator, observed, quantizer)
-            except Exception as error:
-                error.add_note(f"In estimator {label!r} on observation {observation!r}.")
-                raise
-            outcome.warnings = warnings
-            outcomes[observation, label] = outcome
+        estimate = partial(_estimate_one, _observe(latent, quantizer), quantizer)
+        outcomes |= _cells(design, observation, estimate, note)
     return outcomes
 
 
-def _estimate(estimator: Estimator, batch: Floats, quantizer: Quantizer | None) -> Outcome:
+def _batch(design: Design, replicates: range) -> dict[Cell, Outcome]:
+    drawn = [design.source(replicate) for replicate in replicates]
+    outcomes: dict[Cell, Outcome] = {}
+    latent = np.array(drawn) if design.source.plain else None
+    for observation, quantizer in design.quantizers.items():
+        if latent is None:
+            estimate = partial(
+                _estimate_records, [_observe(x, quantizer) for x in drawn], quantizer
+            )
+        else:
+            estimate = partial(_estimate_batch, _observe(latent, quantizer), quantizer)
+        outcomes |= _cells(design, observation, estimate, _OF_BATCHES)
+    return outcomes
+
+
+def _observe(latent: Any, quantizer: Quantizer | None) -> Any:
     try:
-        result = estimator(batch, quantizer) if type(estimator) is Corrected else estimator(batch)
+        return latent if quantizer is None else quantizer(latent)
+    except ValueError as error:
+        raise ValueError(f"{quantizer!r} cannot observe what latent returned: {error}") from None
+
+
+def _cells(
+    design: Design, observation: Hashable, estimate: Callable[[Marked], Outcome], note: str
+) -> dict[Cell, Outcome]:
+    """Apply every estimator to one observation, and keep its warnings."""
+    outcomes = {}
+    for label, estimator in design.estimators.items():
+        try:
+            with record_warnings() as warnings:
+                outcome = estimate(estimator)
+        except Exception as error:
+            error.add_note(f"In estimator {label!r} on observation {observation!r}.")
+            error.add_note(note)
+            raise
+        outcome.warnings = warnings
+        outcomes[observation, label] = outcome
+    return outcomes
+
+
+def _failure(error: DegenerateSeriesError) -> Outcome:
+    return Outcome(1, texts={"failure": {(0, None): str(error)}})
+
+
+def _estimate_one(series: Any, quantizer: Quantizer | None, estimator: Marked) -> Outcome:
+    try:
+        return read_one(estimator(series.copy(), quantizer), estimator.interval)
+    except DegenerateSeriesError as error:
+        return _failure(error)
+
+
+def _estimate_batch(batch: Floats, quantizer: Quantizer | None, estimator: Marked) -> Outcome:
+    batch.flags.writeable = False  # Estimators share it, so none may change it.
+    try:
+        return read_batch(estimator(batch, quantizer), len(batch), estimator.interval)
+    except SeveralSeriesError:
+        return Outcome(len(batch), declined=True)
     except DegenerateSeriesError as error:
         if len(batch) == 1:
-            return Outcome(1, failures={0: str(error)})
-        return join([_estimate(estimator, row[None], quantizer) for row in batch])
+            return _failure(error)
+        return join([_estimate_batch(row[None], quantizer, estimator) for row in batch])
 
-    settings = None
-    if isinstance(result, Estimate):
-        settings, result = (result.m if result.q is None else result.q), result.hurst
-    values = np.array(result)
-    if values.dtype.kind not in "biuf" or values.ndim > 2 or values.shape[:1] != (len(batch),):
+
+def _estimate_records(
+    records: list[Any], quantizer: Quantizer | None, estimator: Marked
+) -> Outcome:
+    """Offer a function's series as a batch, which has only their values."""
+    declined = Outcome(len(records), declined=True)
+    try:
+        batch = _stack(records)
+    except ValueError:
+        noise = np.random.default_rng(0).standard_normal((2, len(records[0])))
+        if _takes(_observe(noise, quantizer), quantizer, estimator):
+            raise
+        return declined
+    # A fit would take a lone row, and might then fail for want of its dates.
+    if len(batch) == 1 and not _takes(batch[[0, 0]], quantizer, estimator):
+        return declined
+    for record, row in zip(records, batch, strict=True):
+        announce(date_findings(getattr(record, "index", None), row[None]))
+    try:
+        return _estimate_batch(batch, quantizer, estimator)
+    except AttributeError as error:
+        if error.obj is batch and hasattr(records[0], error.name or ""):  # as in y.index
+            return declined
+        raise
+
+
+def _stack(records: list[Any]) -> Floats:
+    shapes = sorted({record.shape for record in records})
+    if len(shapes[0]) > 1:
+        raise ValueError("an estimator of batches needs series, but latent returned a table")
+    if len(shapes) > 1:
         raise ValueError(
-            f"given {len(batch)} series in the rows of an array, an estimator must return an "
-            "rlm.Estimate or real numbers of shape (series,) or (series, settings), not "
-            f"{type(result).__name__} of shape {values.shape}"
+            "an estimator of batches needs series of one length, but latent returned "
+            f"{shapes[0][0]:,} to {shapes[-1][0]:,} values"
         )
-    if settings is None:
-        settings = np.nan if values.ndim == 1 else np.arange(values.shape[1])
-    return Outcome(
-        len(batch), np.atleast_1d(settings), values.reshape(len(batch), -1).astype(float)
-    )
+    return np.array([checks.floats("a series for an estimator of batches", x) for x in records])
+
+
+def _takes(trial: Floats, quantizer: Quantizer | None, estimator: Marked) -> bool:
+    """Whether an estimator takes a batch. An error that has another cause will come again."""
+    try:
+        with record_warnings():
+            return not _estimate_batch(trial, quantizer, estimator).declined
+    except Exception:
+        return False

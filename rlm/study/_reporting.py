@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 from rlm._core.errors import NonStationaryWarning, RlmWarning, warn
-from rlm.study._replicates import Cell, Outcome
+from rlm.study._outcome import Cell, Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,13 +24,14 @@ class DegenerateReplicateWarning(RlmWarning):
     """
 
 
-def pass_on_warnings(outcomes: dict[Cell, Outcome]) -> None:
-    """Issue each category of warning once."""
+def pass_on_warnings(outcomes: dict[Cell, Outcome], stationary: bool) -> None:
+    """Issue each category of warning once, but no doubt of series known to be `stationary`."""
     found: dict[type[Warning], list[tuple[Hashable, Hashable, str]]] = {}
     for (observation, estimator), outcome in outcomes.items():
         for category, message in outcome.warnings.items():
             found.setdefault(category, []).append((observation, estimator, message))
-    found.pop(NonStationaryWarning, None)
+    if stationary:
+        found.pop(NonStationaryWarning, None)
     for category, cases in found.items():
         places = ", ".join(f"{case[1]!r} on {case[0]!r}" for case in cases)
         text = f"at least one replicate drew this warning from {places}: {cases[0][2]}"

@@ -11,7 +11,8 @@ from typing import Any
 
 from rlm._core.recording import record_warnings
 from rlm.study._design import Design
-from rlm.study._replicates import Cell, Outcome, batch_rows, run
+from rlm.study._outcome import Cell, Outcome
+from rlm.study._replicates import batch_rows, run
 
 _Results = Generator[dict[Cell, Outcome]]
 
@@ -28,7 +29,7 @@ def results(design: Design, replicates: int, n_jobs: int | None) -> _Results:
     backend, configured = joblib.parallel.get_active_backend()
     if n_jobs is None or n_jobs == -1:
         n_jobs = configured or n_jobs or backend.default_n_jobs
-    rows = batch_rows(design.n)
+    rows = 1 if design.single else batch_rows(design.source.n)
     on_dask = n_jobs != 1 and hasattr(backend, "client")
     workers = joblib.effective_n_jobs(n_jobs) if on_dask or replicates > rows else 1
     tasks = list(_tasks(replicates, rows, max(workers, 1)))

@@ -82,8 +82,30 @@ def test_several_workers_give_the_serial_result_or_the_estimators_error(tmp_path
     assert not here.estimate.any()
 
 
+@pytest.mark.filterwarnings("ignore::rlm.RlmWarning")
+def test_fits_of_a_functions_records_are_those_of_a_plain_loop(tmp_path):
+    def record(rng):
+        x = rlm.FARIMA(0.75).simulate(200, rng=rng)
+        return pd.Series(x, pd.date_range("2000-01-01", periods=200))[rng.random(200) < 0.8]
+
+    def fit(y):
+        assert inside_a_worker()
+        return rlm.fit(y, order=(0, 0))
+
+    with cluster(tmp_path, n_workers=2, threads_per_worker=1, processes=False):
+        result = on_dask(rlm.monte_carlo, latent=record, estimators=fit, replicates=4)
+    streams = map(np.random.default_rng, np.random.SeedSequence(0).spawn(4))
+    fits = [rlm.fit(record(rng), order=(0, 0)) for rng in streams]
+    expected = [[found.hurst, *found.confidence_interval()] for found in fits]
+    np.testing.assert_array_equal(result[["estimate", "low", "high"]], expected)
+
+
 def inside_a_worker():
-    return threading.current_thread().name.startswith("Dask")
+    try:
+        distributed.get_worker()
+    except ValueError:
+        return False
+    return True
 
 
 def test_a_study_can_run_inside_the_only_worker_and_ends_when_that_is_gone(tmp_path, monkeypatch):

@@ -160,7 +160,8 @@ def test_a_warning_whose_class_takes_two_arguments_is_passed_on(category):
 def test_any_other_error_ends_the_study_and_says_where():
     with pytest.raises(ValueError, match="read-only") as caught:
         study(estimators={"vandal": lambda x: x.sort()})
-    assert caught.value.__notes__ == ["In estimator 'vandal' on observation 'unrounded'."]
+    assert caught.value.__notes__[0] == "In estimator 'vandal' on observation 'unrounded'."
+    assert "rlm.study.each" in caught.value.__notes__[1]
 
 
 @pytest.mark.parametrize(
@@ -183,7 +184,7 @@ def test_any_other_error_ends_the_study_and_says_where():
         ({"quantizers": [0.1]}, "from_chi"),
         ({"quantizers": {None: None}}, "label None"),
         ({"estimators": "dfa"}, "functions.*'dfa'"),
-        ({"estimators": np.mean}, "must return"),
+        ({"estimators": lambda x: x[0]}, "must return"),
         ({"estimators": lambda x: x[:, 0] * 1j}, "real numbers"),
         ({"estimators": lambda x: x[:, : len(x)], "replicates": 40}, "same settings"),
         ({"estimators": partial(rlm.local_whittle, m=5000)}, "m must"),
