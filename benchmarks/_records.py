@@ -4,6 +4,7 @@ Each is a function of the length and a generator. Latent series have unit varian
 """
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -32,6 +33,30 @@ class Design:
     options: dict[str, Any] = field(default_factory=dict)
     n: int = 4096
     rise: float = 0.0
+
+
+def study(
+    design: Design, answers: Callable[[Any], dict[str, Any]], key: list[int], replicates: int
+) -> pd.DataFrame:
+    """A row for each record, and a column for each of its `answers`: NaN if it was refused."""
+
+    def record(rng: np.random.Generator) -> Any:
+        # The book's tables rest on these streams, which no seed of a study gives.
+        (replicate,) = rng.bit_generator.seed_seq.spawn_key
+        return design.draw(design.n, np.random.default_rng([*key, replicate]))
+
+    with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
+        table = rlm.monte_carlo(record, estimators=rlm.study.each(answers), replicates=replicates)
+    return table.pivot(index="replicate", columns="setting", values="estimate")
+
+
+def percent(hits: pd.Series) -> str:
+    """A record that was refused is no hit."""
+    return f"{100 * hits.eq(1).mean():.0f}"
+
+
+def rmse(results: pd.DataFrame) -> float:
+    return math.sqrt((results.error**2).mean())
 
 
 def latent(process: rlm.Process) -> Draw:

@@ -26,22 +26,18 @@ ESTIMATORS = {"LW": rlm.local_whittle, "DFA": rlm.dfa, "Whittle": rlm.whittle}
 
 
 def estimates(latent: rlm.Process, n: int, **design: Any) -> pd.DataFrame:
-    """Run a study; the columns are (observation, estimator, setting)."""
+    """Run a study; the columns are (estimate, low or high; observation, estimator, setting)."""
     with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
         study = rlm.monte_carlo(latent, n, **design).fillna({"setting": 0})
     keys = ["observation", "estimator", "setting"]
-    return study.pivot(index="replicate", columns=keys, values="estimate").sort_index(axis=1)
-
-
-def with_interval(estimator: Any, x: np.ndarray, quantizer: rlm.Quantizer | None) -> np.ndarray:
-    result = estimator(x, quantizer=quantizer)
-    return np.transpose([result.hurst, *result.confidence_interval()])
+    values = [name for name in ("estimate", "low", "high") if name in study]
+    return study.pivot(index="replicate", columns=keys, values=values).sort_index(axis=1)
 
 
 def grid_rows(hurst: float, n: int, replicates: int, seed: int) -> list[list[str]]:
     """One row for each observation. A replicate that gives no estimate counts as not covered."""
     bands = [power_bandwidth(n, power) for power in POWERS]
-    estimators = {name: partial(with_interval, f) for name, f in ESTIMATORS.items()}
+    estimators = {name: rlm.study.with_interval(f) for name, f in ESTIMATORS.items()}
     estimators["bands"] = partial(rlm.local_whittle, m=bands)
     table = estimates(
         rlm.FGN(hurst),
@@ -53,20 +49,21 @@ def grid_rows(hurst: float, n: int, replicates: int, seed: int) -> list[list[str
     )
     rows = []
     for label in [label for label in rlm.paper.observations() if label != "unrounded"]:
-        seen = table[label]
-        gaps, errors = (seen - table["unrounded"]).mean(), seen - hurst
+        seen = table["estimate", label]
+        gaps, errors = (seen - table["estimate", "unrounded"]).mean(), seen - hurst
         rmse = (errors**2).mean() ** 0.5
-        cover = [((errors[k, 1] < 0) & (errors[k, 2] > 0)).mean() for k in ESTIMATORS]
+        low, high = (table[end, label][list(ESTIMATORS)] for end in ("low", "high"))
+        cover = ((low < hurst) & (hurst < high)).mean()
         rows.append(
             [
                 f"{hurst}, {rlm.plots.label(label)}",
                 f"{max(gaps['bands'], key=abs):+.4f}",
-                f"{gaps['DFA', 0]:+.4f}",
+                f"{gaps['DFA'].item():+.4f}",
                 f"{rmse['bands', bands[-1]]:.4f}",
-                f"{errors['Whittle', 0].mean():+.4f}",
-                f"{rmse['Whittle', 0]:.4f}",
-                *(f"{100 * share:.1f}" for share in cover),
-                str(seen.isna().any(axis=1).sum()),
+                f"{errors['Whittle'].mean().item():+.4f}",
+                f"{rmse['Whittle'].item():.4f}",
+                *(f"{100 * cover[name].item():.1f}" for name in ESTIMATORS),
+                str((seen.isna().any(axis=1) | low.isna().any(axis=1)).sum()),
             ]
         )
     return rows
@@ -106,7 +103,7 @@ def elsewhere(replicates: int, seed: int) -> str:
             estimators={"plain": plain, "corrected": rlm.study.corrected(plain)},
             replicates=replicates,
             seed=seed,
-        ).droplevel("setting", axis=1)
+        )["estimate"].droplevel("setting", axis=1)
         gaps = table.sub(table["unrounded", "plain"], axis=0)
         cells = [name, f"{table['unrounded', 'plain'].mean():.3f}"]
         for estimator, chi in columns:

@@ -7,19 +7,17 @@ take about 35 minutes of one core, and use every core.
 """
 
 import itertools
-import math
-import warnings
 import zlib
+from functools import partial
 from typing import Any
 
-import joblib
 import numpy as np
 import pandas as pd
 
 import rlm
 from benchmarks import _records as r
 from benchmarks._pages import run_parts
-from benchmarks._records import Design, latent, through
+from benchmarks._records import Design, latent, percent, rmse, through
 from benchmarks._timing import markdown
 from rlm import FARIMA, FGN
 
@@ -121,14 +119,8 @@ KINDS = {
 }
 
 
-def one(design: Design, seed: list[int]) -> dict[str, Any]:
-    """Fit one record. A refusal covers nothing and rejects nothing."""
-    y = design.draw(design.n, np.random.default_rng(seed))
-    with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
-        try:
-            found = rlm.fit(y, **design.options)
-        except rlm.DegenerateSeriesError:
-            return {"warned": True}
+def answers(design: Design, y: Any) -> dict[str, Any]:
+    found = rlm.fit(y, **design.options)
     (low, high), (least, most) = found.confidence_interval(), found.slope_interval()
     return {
         "error": found.hurst - design.hurst,
@@ -142,12 +134,9 @@ def one(design: Design, seed: list[int]) -> dict[str, Any]:
 
 
 def study(name: str, design: Design, replicates: int, seed: int) -> pd.DataFrame:
-    seeds = [[seed, zlib.crc32(name.encode()), design.n, i] for i in range(replicates)]
-    return pd.DataFrame(joblib.Parallel(-1)(joblib.delayed(one)(design, each) for each in seeds))
-
-
-def percent(flags: pd.Series) -> str:
-    return f"{100 * flags.eq(True).mean():.0f}"
+    """A refusal is a warning, which covers nothing and rejects nothing."""
+    key = [seed, zlib.crc32(name.encode()), design.n]
+    return r.study(design, partial(answers, design), key, replicates).fillna({"warned": 1})
 
 
 def centred(header: list[str], rows: list[list[str]]) -> str:
@@ -159,9 +148,8 @@ def accuracy(designs: dict[str, Design], replicates: int, seed: int) -> str:
     rows = []
     for name, design in designs.items():
         results = study(name, design, replicates, seed)
-        bias, rmse = results.error.mean(), math.sqrt((results.error**2).mean())
         shares = [percent(results[column]) for column in ("covers", "slope", "warned")]
-        rows.append([name, f"{bias:+.4f}", f"{rmse:.4f}", *shares])
+        rows.append([name, f"{results.error.mean():+.4f}", f"{rmse(results):.4f}", *shares])
         print(*rows[-1], sep="  ", flush=True)
     return centred(
         ["record", "bias", "RMSE", "H coverage, %", "slope coverage, %", "warned, %"], rows

@@ -6,23 +6,20 @@ It prints the tables of book/imperfect-records.md, and --update puts them there.
 is for order (0, 0) given / for all the defaults.
 """
 
-import math
 import re
 import time
-import warnings
 import zlib
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-import joblib
-import numpy as np
 import pandas as pd
 
 import rlm
 from benchmarks import _made
 from benchmarks._pages import run_parts
-from benchmarks._records import Design
+from benchmarks._records import Design, percent, rmse, study
 from benchmarks._timing import markdown
 
 GIVEN = {"order": (0, 0)}
@@ -32,16 +29,14 @@ FLAGS += ("jump", "offset")
 MENDED = {"outliers", "interpolated", "breaks"}  # These say what was done, and cast no doubt on H.
 
 
-def one(design: Design, options: dict[str, Any], seed: list[int]) -> dict[str, Any]:
-    y = design.draw(design.n, np.random.default_rng(seed))
-    with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
-        start = time.process_time()
-        found = rlm.fit(y, **design.options | options)
-        seconds = time.process_time() - start
-        raised = found.flags
-        if "curved" in raised:  # There is no estimate, so do as the warning says.
-            degree = re.search(r"trend=(\d)", found.warnings[raised.index("curved")])
-            found = rlm.fit(y, **design.options | options, trend=int(degree[1]))
+def answers(design: Design, options: dict[str, Any], y: Any) -> dict[str, Any]:
+    start = time.process_time()
+    found = rlm.fit(y, **design.options | options)
+    seconds = time.process_time() - start
+    raised = found.flags
+    if "curved" in raised:  # There is no estimate, so do as the warning says.
+        degree = re.search(r"trend=(\d)", found.warnings[raised.index("curved")])
+        found = rlm.fit(y, **design.options | options, trend=int(degree[1]))
     (low, high), (least, most) = found.confidence_interval(), found.slope_interval()
     return {
         "error": found.hurst - design.hurst,
@@ -63,10 +58,9 @@ class Study:
 
     def run(self, name: str, design: Design, *options: dict[str, Any]) -> list[pd.DataFrame]:
         """Fit the same records with each set of options."""
-        seeds = [[self.seed, zlib.crc32(name.encode()), i] for i in range(self.replicates)]
+        key = [self.seed, zlib.crc32(name.encode())]
         return [
-            pd.DataFrame(joblib.Parallel(-1)(joblib.delayed(one)(design, own, s) for s in seeds))
-            for own in options
+            study(design, partial(answers, design, own), key, self.replicates) for own in options
         ]
 
     def kinds(self, designs: dict[str, Design]) -> str:
@@ -128,14 +122,6 @@ class Study:
             rows.append([f"`{flag}`", found, f"{design.hurst}", hurst])
             print(*rows[-1], sep="  ", flush=True)
         return markdown(["flag", "raised, %", "true H", "mean estimate"], rows, 2)
-
-
-def rmse(results: pd.DataFrame) -> float:
-    return math.sqrt((results.error**2).mean())
-
-
-def percent(flags: pd.Series) -> str:
-    return f"{100 * flags.mean():.0f}"
 
 
 def main() -> None:
