@@ -9,6 +9,7 @@ import argparse
 import itertools
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,8 +23,8 @@ Draw = Callable[[int, np.random.Generator], Floats]
 
 LENGTHS = (2**10, 2**14)
 HURSTS = (0.5, 0.7, 0.85)
-OBSERVATIONS: dict[str, Callable[[Floats], Floats]] = {
-    "unrounded": np.asarray,
+OBSERVATIONS: dict[str, rlm.Quantizer | None] = {
+    "unrounded": None,
     "χ = 0.5": rlm.Rounding.from_chi(0.5),
     "χ = 0.1": rlm.Rounding.from_chi(0.1),
     "signs": rlm.Sign(),
@@ -55,31 +56,23 @@ FAULTS: dict[str, tuple[str, Draw]] = {
 FLAGS = [*FAULTS, "overdifferenced", "sparse", "noise", "refused"]
 
 
-def flags(y: Floats) -> tuple[str, ...]:
-    """The flags of the report; a series that is refused counts as warned of."""
+def flags(y: Floats) -> dict[str, bool]:
+    """Whether the report has each flag; a series that is refused counts as warned of."""
     try:
-        with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
-            return rlm.estimate(y).flags
+        found = rlm.estimate(y).flags
     except rlm.DegenerateSeriesError:
-        return ("refused",)
+        found = ("refused",)
+    return {flag: flag in found for flag in FLAGS} | {"any": bool(found)}
 
 
-def clean(replicates: int, rng: np.random.Generator) -> pd.DataFrame:
-    """The share of clean series with each flag, for each length, H and kind of observation."""
-    rows = []
-    for n, hurst, _ in itertools.product(LENGTHS, HURSTS, range(replicates)):
-        x = noise(n, rng, hurst)
-        for name, observe in OBSERVATIONS.items():
-            found = flags(observe(x))
-            rows.append([n, hurst, name, *(flag in found for flag in FLAGS), bool(found)])
-    keys = ["n", "H", "observation"]
-    return pd.DataFrame(rows, columns=[*keys, *FLAGS, "any"]).groupby(keys).mean()
-
-
-def caught(flag: str, n: int, replicates: int, rng: np.random.Generator) -> float:
-    """The share of series with the flag's fault that get the flag."""
-    grid, draw = rlm.Rounding.from_chi(0.5), FAULTS[flag][1]
-    return float(np.mean([flag in flags(grid(draw(n, rng))) for _ in range(replicates)]))
+def shares(latent: Any, n: int, quantizers: Any, **how: Any) -> pd.DataFrame:
+    """The share of the series with each flag, in a row for each kind of observation."""
+    with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
+        study = rlm.monte_carlo(
+            latent, n, quantizers=quantizers, estimators=rlm.study.each(flags), **how
+        )
+    summary = rlm.study.summarize(study)
+    return summary.pivot(index="observation", columns="setting", values="mean")[[*FLAGS, "any"]]
 
 
 def main() -> None:
@@ -87,10 +80,15 @@ def main() -> None:
     parser.add_argument("--replicates", type=int, default=500)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    replicates, rng = arguments.replicates, np.random.default_rng(arguments.seed)
+    # Each study takes a seed of its own from this generator.
+    how = {"replicates": arguments.replicates, "rng": np.random.default_rng(arguments.seed)}
     lengths = [f"n = {n:,}" for n in LENGTHS]
 
-    cells = clean(replicates, rng)
+    clean = {
+        (n, hurst): shares(rlm.FGN(hurst), n, OBSERVATIONS, **how)
+        for n, hurst in itertools.product(LENGTHS, HURSTS)
+    }
+    cells = pd.concat(clean, names=["n", "H"])
     rates = cells.groupby("n").mean()
     rows = [[str(flag), *(f"{rate:.2%}" for rate in rates[flag])] for flag in rates]
     print(markdown(["False alarms", *lengths], rows), end="\n\n")
@@ -102,9 +100,10 @@ def main() -> None:
     ]
     print(markdown(["Any false alarm", *OBSERVATIONS], rows), end="\n\n")
 
+    grid = rlm.Rounding.from_chi(0.5)
     rows = [
-        [f"{flag}: {fault}", *(f"{caught(flag, n, replicates, rng):.0%}" for n in LENGTHS)]
-        for flag, (fault, _) in FAULTS.items()
+        [f"{flag}: {fault}", *(f"{shares(draw, n, grid, **how)[flag].item():.0%}" for n in LENGTHS)]
+        for flag, (fault, draw) in FAULTS.items()
     ]
     print(markdown(["Faults caught", *lengths], rows))
 
