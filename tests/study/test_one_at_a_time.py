@@ -99,8 +99,9 @@ def test_a_batch_of_one_row_is_not_mistaken_for_a_series(monkeypatch, rows, esti
     np.testing.assert_array_equal(result.estimate, np.ravel([*map(estimator, drawn(plain))]))
 
 
-def test_estimators_of_both_kinds_keep_their_order_and_their_numbers():
-    how = {"quantizers": [None, GRID], "estimators": {"fit": quick, "dfa": rlm.dfa}}
+@pytest.mark.parametrize("fit", [quick, each(quick)])
+def test_estimators_of_both_kinds_keep_their_order_and_their_numbers(fit):
+    how = {"quantizers": [None, GRID], "estimators": {"fit": fit, "dfa": rlm.dfa}}
     both = study(LATENT, 200, **how)
     assert both.estimator.tolist() == ["fit", "dfa"] * 6
     alone = study(LATENT, 200, **how | {"estimators": rlm.dfa})
