@@ -3,6 +3,7 @@
 Each is a function of the length and a generator. Latent series have unit variance.
 """
 
+import functools
 import math
 import warnings
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import signal, special
+from scipy import linalg, signal, special
 
 import rlm
 
@@ -61,6 +62,12 @@ def rmse(results: pd.DataFrame) -> float:
 
 def latent(process: rlm.Process) -> Draw:
     return lambda n, rng: process.simulate(n, rng=rng)
+
+
+@functools.lru_cache(maxsize=2)
+def root(process: rlm.Process, n: int) -> Floats:
+    """The matrix that makes n values of a process out of their innovations."""
+    return np.linalg.cholesky(linalg.toeplitz(process.autocovariance(np.arange(n))))
 
 
 def through(draw: Draw, *steps: Callable[[Floats], Any]) -> Draw:

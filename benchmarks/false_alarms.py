@@ -53,7 +53,7 @@ FAULTS: dict[str, tuple[str, Draw]] = {
         lambda n, rng: np.where(np.arange(n) == n // 3, -99, noise(n, rng)),
     ),
 }
-FLAGS = [*FAULTS, "overdifferenced", "sparse", "noise", "refused"]
+FLAGS = [*FAULTS, "overdifferenced", "sparse", "noise", "changes", "refused"]
 
 
 def flags(y: Floats) -> dict[str, bool]:

@@ -3,7 +3,7 @@
     python -m benchmarks.predictions [PART ...] [--replicates 300] [--seed 0] [--update]
 
 It prints tables of book/predictions.md, and --update puts them there. Unless a row says otherwise,
-`rlm.fit` has its defaults. It takes about 40 minutes of one core, and uses every core.
+`rlm.fit` has its defaults. It takes about 15 minutes on two cores.
 """
 
 import functools
@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, signal, stats
+from scipy import signal, stats
 
 import rlm
 from benchmarks import _records as r
@@ -34,21 +34,16 @@ Map = Callable[[Floats], Floats]
 
 @dataclass(frozen=True)
 class Kind:
-    """`make` turns rows of standard normal shocks into records. A value depends on no later shock."""
+    """`make` turns rows of standard normal shocks into records, with no look ahead."""
 
     make: Map
     options: dict[str, Any] = field(default_factory=dict)
     n: int = 1500
 
 
-@functools.lru_cache(maxsize=2)
-def root(process: rlm.Process, n: int) -> Floats:
-    return np.linalg.cholesky(linalg.toeplitz(process.autocovariance(np.arange(n))))
-
-
 def of(process: rlm.Process, *steps: Map) -> Map:
     return lambda shocks: functools.reduce(
-        lambda x, step: step(x), steps, shocks @ root(process, shocks.shape[1]).T
+        lambda x, step: step(x), steps, shocks @ r.root(process, shocks.shape[1]).T
     )
 
 
@@ -192,8 +187,10 @@ REGRESSIONS = {
     "noise with H = 1.2": Regression(
         SLOW, r.fractional(1.2, lambda n, rng: rng.standard_normal(n))
     ),
-    "Student's t(3) shocks": Regression(
-        SLOW, r.fractional(0.8, lambda n, rng: rng.standard_t(3, n))
+    'Student\'s t(3) shocks, `marginal="gaussian"`': Regression(
+        SLOW,
+        r.fractional(0.8, lambda n, rng: rng.standard_t(3, n)),
+        options={"marginal": "gaussian"},
     ),
 }
 

@@ -77,18 +77,13 @@ def volatile(rng: np.random.Generator, n: int) -> Floats:
 
 def study(draw: Draw, estimators: Mapping[str, Estimator], count: int, seed: int) -> pd.DataFrame:
     """A row for each replicate and estimator. A series that is refused has NaN for its numbers."""
-    rows, rng = [], np.random.default_rng(seed)
-    for x, (name, estimator) in itertools.product(
-        (draw(rng) for _ in range(count)), estimators.items()
-    ):
-        try:
-            with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
-                report = estimator(x)
-            rows.append([name, report.hurst, *report.confidence_interval(), report.flags])
-        except rlm.DegenerateSeriesError as error:
-            named = "changes of a rounded level" in str(error)
-            rows.append([name, np.nan, np.nan, np.nan, ("changes" if named else "refused",)])
-    return pd.DataFrame(rows, columns=["estimator", "hurst", "low", "high", "flags"])
+    with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
+        table = rlm.monte_carlo(draw, estimators=estimators, replicates=count, seed=seed)
+    refusals = table["failure"].astype(object).dropna().astype(str)
+    named = refusals.str.contains("changes of a rounded level").map(
+        {True: "changes", False: "refused"}
+    )
+    return table.assign(flags=table["flags"].astype(object).fillna(named))
 
 
 def covers(results: pd.DataFrame, hurst: float) -> pd.Series:
@@ -111,8 +106,10 @@ def accuracy(
     for cell, (hurst, tick) in enumerate(itertools.product(HURSTS, TICKS)):
         draw = partial(make, changes=partial(simulate, process=rlm.FGN(hurst), n=n), tick=tick)
         row = [str(hurst), str(tick)]
-        for _, own in study(draw, estimators, count, seed + cell).groupby("estimator", sort=False):
-            bias, warned = own["hurst"].mean() - hurst, own["flags"].map(bool)
+        for _, own in study(draw, estimators, count, seed + cell).groupby(
+            "estimator", observed=True
+        ):
+            bias, warned = own["estimate"].mean() - hurst, own["flags"].map(bool)
             row += [f"{bias:+.3f}", share(covers(own, hurst)), share(warned)]
         rows.append(row)
     header = [text for name in estimators for text in (f"{name}: bias", "covers", "warns")]

@@ -12,7 +12,7 @@ import numpy as np
 
 from rlm._core import checks
 from rlm._core.checks import Floats
-from rlm._core.containers import MIN_LENGTH, as_batch, date_findings, table_of
+from rlm._core.containers import MIN_LENGTH, as_batch, date_findings
 from rlm._core.errors import DegenerateSeriesError, Finding
 from rlm.correction.grid import find_quantizer, settle_quantizer, snap
 from rlm.data import slips
@@ -168,8 +168,7 @@ def take(
     # Ask for the length first: converting a huge array or range could take all the memory.
     shape = getattr(x, "shape", (len(x),) if isinstance(x, list | tuple | range) else ())
     _check_length(max(shape, default=0), unbroken)
-    name, values, times, ordinal = unpack(x, classes=not unbroken)
-    classes = (table_of(x) or (None, [x]))[1][0].dtype if ordinal else None
+    name, values, times, classes = unpack(x, classes=not unbroken)
     known: dict[str, Any] = {"name": name, "classes": classes, "stated": quantizer}
     if unbroken:
         as_batch(values)

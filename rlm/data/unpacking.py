@@ -10,8 +10,8 @@ from rlm._core.containers import table_of
 from rlm._core.errors import SeveralSeriesError
 
 
-def unpack(x: Any, classes: bool) -> tuple[str | None, Floats, Any, bool]:
-    """Return the name, a copy of the values, any labels of time, and whether it holds `classes`."""
+def unpack(x: Any, classes: bool) -> tuple[str | None, Floats, Any, Any]:
+    """Return the name, a copy of the values, any labels of time, and the dtype of any `classes`."""
     name, times = getattr(x, "name", None), None
     if table := table_of(x):
         labels, columns, times = table
@@ -26,12 +26,14 @@ def unpack(x: Any, classes: bool) -> tuple[str | None, Floats, Any, bool]:
     elif getattr(x, "dims", ()):
         times = x.indexes.get(x.dims[np.argmax(x.shape)])
     ordered = getattr(getattr(x, "dtype", None), "ordered", None)
-    if ordinal := bool(classes and ordered):
+    dtype = None
+    if classes and ordered:
         numbers = np.asarray(getattr(x, "cat", x).codes)
         # Classes that are rising numbers were taken as those numbers, and keep their units.
         names = np.asarray(x.dtype.categories)
         ordinal = names.dtype.kind not in "iuf" or bool((np.diff(names.astype(float)) < 0).any())
-        x = np.where(numbers < 0, np.nan, numbers) if ordinal else x
+        if ordinal:
+            x, dtype = np.where(numbers < 0, np.nan, numbers), x.dtype
     elif (
         classes and ordered is not None and np.asarray(x.dtype.categories).dtype.kind not in "biuf"
     ):
@@ -45,4 +47,4 @@ def unpack(x: Any, classes: bool) -> tuple[str | None, Floats, Any, bool]:
             f"x must be one series, not an array of shape {values.shape}; choose one, or use "
             "rlm.by_column"
         )
-    return None if name is None else str(name) or None, values.flatten(), times, ordinal
+    return None if name is None else str(name) or None, values.flatten(), times, dtype

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 #: What a coefficient is measured in, for each `Traits.scale`.
 SCALES = {
     "units": "the record's units",
-    "log": "the logarithm of the record",
-    "latent": "standard deviations of the latent series",
+    "log": "logarithms",
+    "latent": "latent standard deviations",
 }
 _SCORE = float(special.ndtri(0.975))
 

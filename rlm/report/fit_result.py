@@ -38,8 +38,7 @@ class Fit(FittedModel):
     Its `flags` are among ``outliers``, ``curved``, ``limits``, ``heaped``, ``bounce``, ``sizes``,
     ``seasonal``, ``jump``, ``levels``, ``shifts``, ``misfit``, ``nonstationary``, ``sparse``,
     ``unsettled``, ``unconverged``, ``bound``, ``offset``, ``interpolated`` and ``breaks``, with the
-    likeliest cause first. With ``curved``, ``unconverged`` or ``bound``, `hurst` is only where the
-    search stopped; the report and `to_dict` then give no estimate.
+    likeliest cause first. With ``curved``, ``unconverged`` or ``bound``, the fit has `failed`.
 
     Attributes
     ----------
@@ -51,6 +50,9 @@ class Fit(FittedModel):
         The periods that were fitted, in steps.
     marginal : "gaussian" or "any"
         The marginal law that was fitted.
+    failed : bool
+        Whether `hurst` is only where a search stopped. The report and `to_dict` then give no
+        estimate.
 
     Examples
     --------
@@ -202,7 +204,7 @@ class Fit(FittedModel):
             *self._verdict.rows(self.hurst),
             *record_rows(self._data, self._verdict.fields),
             *model_rows(self._fitted, self._wanted, self._data, self._all_orders),
-            *([] if self._failed else parameter_rows(self._fitted)),
+            *([] if self.failed else parameter_rows(self._fitted)),
             ("residuals", str(self._residuals)),
         ]
 
@@ -210,15 +212,15 @@ class Fit(FittedModel):
         return self._numbers() | {
             "direction": self._verdict.direction,
             "parameters": _fit_tables.as_fields(
-                {} if self._failed else _fit_tables.parameters(self._fitted)
+                {} if self.failed else _fit_tables.parameters(self._fitted)
             ),
-            "orders": [] if self._failed else _fit_tables.orders(self._fitted),
+            "orders": [] if self.failed else _fit_tables.orders(self._fitted),
         }
 
     def _numbers(self) -> dict[str, Any]:
         found: dict[str, Any] = dict.fromkeys([*ESTIMATES, *SLOPES])
         naive: list[float | None] = [None] * 3
-        if not self._failed:
+        if not self.failed:
             found |= super()._fields() | {"uncorrected": self.uncorrected, "p_value": self.p_value}
             found["d"] = self.d
             if self._wanted.degree:
@@ -227,7 +229,7 @@ class Fit(FittedModel):
             slope, error = trend.least_squares(self._fitted.model)
             naive = [slope, *normal_interval(slope, error, 0.95)]
         data = self._data
-        effects = {} if self._failed else _fit_tables.coefficients(self._fitted, data)
+        effects = {} if self.failed else _fit_tables.coefficients(self._fitted, data)
         return {
             "gaps": int(np.isnan(data.given[data.span]).sum()),
             **found,

@@ -32,7 +32,7 @@ class FittedModel(Summary):
     _data: Data
     _fitted: Fitted
     _residuals: Residuals
-    _failed: bool
+    failed: bool
 
     @property
     def order(self) -> tuple[int, int]:
@@ -101,11 +101,11 @@ class FittedModel(Summary):
         The 95% intervals allow for the memory, and for not knowing it or the order. The scale is
         that of the record, or of its logarithm with ``log=True``. If only ranks count, or there are
         two values, it is the latent series' standard deviation about its mean over this record, as
-        in a probit model. ``attrs["scale"]`` says which, and so does the report.
+        in a probit model. ``attrs["scale"]`` says which, and so do the table's heading and the
+        report. Only ``marginal="gaussian"`` makes sure of the record's own scale.
         """
         table = _fit_tables.as_frame(_fit_tables.coefficients(self._fitted, self._data))
-        table.attrs["scale"] = _fit_tables.SCALES[self._fitted.model.observation.traits.scale]
-        return table
+        return self._on_scale(table, _fit_tables.SCALES)
 
     @property
     def residuals(self) -> pd.Series:
@@ -133,8 +133,13 @@ class FittedModel(Summary):
 
         mean, deviation = np.where(self._data.covariates.known, self._smoothed, np.nan)
         table = pd.DataFrame({"mean": mean, "deviation": deviation}, index=self._data.index)
+        return self._on_scale(table, _fit_tables.SCALES | {"latent": "normal scores"})
+
+    def _on_scale(self, table: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+        """Unless the scale is the record's, it shows in the corner whenever the table does."""
         scale = self._fitted.model.observation.traits.scale
-        table.attrs["scale"] = "normal scores" if scale == "latent" else _fit_tables.SCALES[scale]
+        table.attrs["scale"] = names[scale]
+        table.columns.name = None if scale == "units" else f"in {names[scale]}"
         return table
 
     def forecast(
@@ -237,4 +242,4 @@ class FittedModel(Summary):
 def predictions_of(fit: FittedModel, say: Wording = ARGUMENTS) -> Predictions:
     from rlm.report.predictions import Predictions  # It loads pandas.
 
-    return Predictions(fit._data, fit._fitted, fit._failed, say)
+    return Predictions(fit._data, fit._fitted, fit.failed, say)

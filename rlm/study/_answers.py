@@ -50,7 +50,7 @@ def _demanded(outcome: Outcome, interval: bool) -> Outcome:
 
 def _is_report(answer: Any) -> bool:
     """The reports lie in a layer above, so they are known by their shape."""
-    return hasattr(answer, "confidence_interval") and hasattr(answer, "to_dict")
+    return hasattr(answer, "confidence_interval") and hasattr(answer, "flags")
 
 
 def _read_rows(answer: Any, values: Any, interval: bool) -> Outcome:
@@ -66,11 +66,13 @@ def _read_rows(answer: Any, values: Any, interval: bool) -> Outcome:
 
 def _read_unnamed(answer: Any, interval: bool) -> Outcome:
     if _is_report(answer):
-        fields = answer.to_dict()
-        outcome = _read_triple((fields["hurst"], fields["low"], fields["high"]))
-        outcome.texts["flags"] = {(0, None): " ".join(fields["flags"])}
-        if fields["hurst"] is None:
-            reason = " ".join(["the fit has no estimate.", *fields["warnings"]])
+        failed = getattr(answer, "failed", False)
+        outcome = _read_triple(
+            (None,) * 3 if failed else (answer.hurst, *answer.confidence_interval())
+        )
+        outcome.texts["flags"] = {(0, None): " ".join(answer.flags)}
+        if failed:
+            reason = " ".join(["the fit has no estimate.", *answer.warnings])
             outcome.texts["failure"] = {(0, None): reason}
         return outcome
     values = np.array(answer.hurst if isinstance(answer, Estimate) else answer)

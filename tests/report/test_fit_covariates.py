@@ -69,7 +69,8 @@ def test_under_ranks_a_coefficient_is_in_latent_deviations_and_the_report_says_s
     assert (
         np.abs(table.estimate - np.array([2, -1]) / latent.resid.std()) < 4 * table.standard_error
     ).all()
-    assert table.attrs["scale"] == "standard deviations of the latent series"
+    assert table.attrs["scale"] == "latent standard deviations"
+    assert table.attrs["scale"] in str(table)
     assert table.attrs["scale"] in str(found) and found.to_dict()["scale"] == "latent"
     logs = rlm.fit(np.exp(Y), exog=EXOG, log=True, **PLAIN).coefficients
     np.testing.assert_allclose(logs.estimate, estimates(Y, EXOG), rtol=1e-6)

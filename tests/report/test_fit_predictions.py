@@ -178,7 +178,7 @@ def test_the_latent_table_names_its_scale_and_a_filled_one_is_in_the_records():
     wind = np.round(4 * np.exp(X / 2), 1)
     wind[200] = np.nan
     found = rlm.fit(wind, marginal="any", order=(0, 0))
-    assert found.latent.attrs["scale"] == "normal scores" and abs(found.latent["mean"].mean()) < 0.2
+    assert "in normal scores" in str(found.latent) and abs(found.latent["mean"].mean()) < 0.2
     rank = stats.norm.cdf(found.latent["mean"][200])
     assert found.fill()["median"][200] == pytest.approx(np.nanquantile(wind, rank), abs=0.21)
 

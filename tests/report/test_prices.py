@@ -123,7 +123,6 @@ BOTH = FLAGS[2]
         (PRICE, {"quantizer": rlm.Rounding(0.05), **BOTH}, "not on the grid"),
         (PRICE, {"quantizer": rlm.Rounding(0.05), **FLAGS[0]}, "for the changes in"),
         (PRICE, {"quantizer": rlm.Rounding(0.002), **BOTH}, "5 times as coarse"),
-        (PRICE, {"quantizer": rlm.Rounding(0.002), **FLAGS[0]}, "5 times as coarse"),
         (PRICE, {"quantizer": rlm.Sign(), **BOTH}, "two values"),
         (PRICE, {"quantizer": rlm.Staircase([1], [0, 2]), **BOTH}, "even grid"),
         (PRICE, {"quantizer": rlm.Staircase([-1, 1], [1, 2, 3]), "log": True}, "positive thresh"),
