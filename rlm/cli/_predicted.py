@@ -39,7 +39,7 @@ def forecast(
     """A row for each step, as JSON has it."""
     table, doubts = predictions.forecast(ahead, _LEVEL)
     times = table.index if table.index.dtype.kind in "iu" else _times(table.index)
-    rows = table.map(lambda value: float(f"{value:.15g}")).to_dict("records")
+    rows = table.to_dict("records")
     return [{"time": at, **row} for at, row in zip(list(times), rows, strict=True)], doubts  # type: ignore[dict-item]
 
 
@@ -72,9 +72,7 @@ def fill(predictions: Predictions, record: Record, stream: BinaryIO) -> list[Fin
     writer = csv.writer(lines, lineterminator="\n")
     writer.writerow([inert(str(name)), "recorded", *table.columns])
     for time, given, row in zip(_times(table.index), recorded, table.to_numpy(), strict=True):
-        # A level that was computed, such as 3 times 0.1, loses its last binary digit.
-        cells = map(_cell, row if row[2] == row[3] == row[0] else [float(f"{x:.12g}") for x in row])
-        writer.writerow([inert(time), given, *cells])
+        writer.writerow([inert(time), given, *map(_cell, row)])
     stream.write(lines.getvalue().encode("utf-8"))
     return doubts
 

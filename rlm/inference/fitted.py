@@ -210,10 +210,27 @@ class Fitted:
         return self.best.log_likelihood
 
     @cached_property
+    def _errors(self) -> Floats:
+        law = filter_one(self.best.maximum.parameters.system(), self.model.measurement).innovations
+        return np.array([law.mean, law.square])
+
+    @property
     def innovations(self) -> Floats:
         """The mean of each standardized one-step error, given its cell."""
-        system = self.best.maximum.parameters.system()
-        return filter_one(system, self.model.measurement).innovations.mean
+        return np.asarray(self._errors[0])
+
+    @cached_property
+    def unevenness(self) -> float:
+        """How heavy the tails of those errors are; 0 unless they surely are.
+
+        An even mixture of normal laws with the deviations exp(s) and exp(-s) has their mean size
+        over their root mean square, which is Geary's ratio. This is that s.
+        """
+        squares = self._errors[1, self.model.observation.seen]
+        ratio = np.sqrt(squares).mean() / math.sqrt(squares.mean() * 2 / math.pi)
+        if ratio > 1 - tuning.HEAVY_TAILS * math.sqrt((math.pi - 3) / 2 / len(squares)):
+            return 0.0
+        return math.atanh(min(math.sqrt(ratio**-2 - 1), math.tanh(tuning.MOST_UNEVEN)))
 
     def smooth(self, before: int = 0, after: int = 0) -> tuple[Floats, Floats]:
         """Return each value's mean and deviation given the whole record, and so many beyond it."""

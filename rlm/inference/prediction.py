@@ -15,6 +15,7 @@ from scipy import special
 from rlm._core.checks import Floats
 from rlm.inference import tuning
 from rlm.inference.fitted import Fitted
+from rlm.model.model import Model
 from rlm.model.terms import Drivers
 from rlm.statespace.filter import filter_all
 from rlm.statespace.smoother import smooth
@@ -86,8 +87,7 @@ def ahead(fitted: Fitted, first: int, covariates: Floats) -> Mixture:
         means += [mean[0]] * 2
         deviations += [deviation * factor, deviation / factor]
     weights = np.repeat([each.weight / 2 for each in fitted.candidates], 2)
-    origin = model.mean(time.astype(float))
-    return Mixture(time, weights, np.array(means), np.array(deviations), origin, model.spread.unit)
+    return _mixed(fitted, model, time, weights, np.stack([means, deviations], axis=1))
 
 
 def between(fitted: Fitted, time: np.ndarray) -> Mixture:
@@ -98,5 +98,26 @@ def between(fitted: Fitted, time: np.ndarray) -> Mixture:
     weights = weights[weights.cumsum() - weights < tuning.SMOOTHED_WEIGHT]
     systems = [each.parameters.finely().system() for each in fitted.candidates[: len(weights)]]
     laws = np.array([smooth(system, record, time + before) for system in systems])
-    origin, unit = model.mean(1.0 * time), model.spread.unit
-    return Mixture(time, weights / weights.sum(), laws[:, 0], laws[:, 1], origin, unit)
+    return _mixed(fitted, model, time, weights / weights.sum(), laws)
+
+
+def _mixed(
+    fitted: Fitted, model: Model, time: np.ndarray, weights: Floats, laws: Floats
+) -> Mixture:
+    """Mix laws, a mean and a deviation each, and give them tails as heavy as the residuals have.
+
+    Each becomes a narrow and a wide one with the same variance in all. A sum of many shocks is
+    nearly normal, so the two differ less where one shock is a smaller share of the variance.
+    """
+    means, deviations = laws[:, 0], laws[:, 1]
+    if fitted.unevenness:
+        shock = (
+            fitted.best.parameters.system().innovation_variance
+            * model.spread(time.astype(float)) ** 2
+        )
+        apart = fitted.unevenness * np.sqrt(np.minimum(shock / deviations**2, 1.0))
+        deviations = deviations / np.sqrt(np.cosh(2 * apart))
+        deviations = np.vstack([deviations * np.exp(apart), deviations / np.exp(apart)])
+        weights, means = np.tile(weights / 2, 2), np.tile(means, (2, 1))
+    origin = model.mean(time.astype(float))
+    return Mixture(time, weights, means, deviations, origin, model.spread.unit)

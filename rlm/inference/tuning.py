@@ -52,6 +52,8 @@ NOISE_COST, NOISE_COST_BESIDE_ONE = 0.5, 4.0
 
 # Forecasts and filled gaps.
 MOST_UNSURE = 0.7  # The error of a forecast's log deviation, beyond which the delta method fails.
+HEAVY_TAILS = 4.0  # The residuals' tails count if they are so many standard errors from normal,
+MOST_UNEVEN = 0.9  # and no more than this in `Fitted.unevenness`.
 SMOOTHED_WEIGHT = 0.95  # The heaviest candidates that hold this much weight fill the gaps.
 
 #: n (1 - rho) for a random walk about a trend is above this less than once in a thousand times.

@@ -24,6 +24,7 @@ from rlm.statespace.truncated import Truncated, truncated
 _MEAN_LEVEL, _SPREAD_LEVEL = 0.01, 0.002
 #: Likewise for a trend in one of the first so many waves of the mean.
 _GROWTH_LEVEL, _MOST_GROWING = 0.01, 4
+_FINE = 0.9  # A cell is fine if it shows this share of the variance.
 #: Weak priors, in the record's own spread, hold the fit where a season has one value only.
 _MEAN_PRIOR, _SPREAD_PRIOR = 10.0, 1.0
 
@@ -58,9 +59,11 @@ def with_seasons(
     n, wanted = mean.term(Polynomial).n, [each for p in periods for each in harmonics(p)]
     fit = solve(mean.with_term(Waves(_distinct(periods, n))), Curve((Polynomial(0, n), Waves())))
 
-    def richer(curve: Curve, residuals: Floats, level: float) -> Curve | None:
+    def richer(
+        curve: Curve, residuals: Floats, level: float, among: Sequence[float] = wanted
+    ) -> Curve | None:
         peaks, taken = Peaks(residuals), curve.term(Waves).periods
-        new = [period for period in wanted if period not in taken and peaks.chance(period) < level]
+        new = [period for period in among if period not in taken and peaks.chance(period) < level]
         more = _distinct([*taken, *new], n)
         return None if more == taken else curve.with_term(Waves(more))
 
@@ -72,15 +75,34 @@ def with_seasons(
         new = tuple(period for period in taken if peaks.chance(period) < _GROWTH_LEVEL / len(taken))
         return fit.mean.with_term(GrowingWaves(Waves(new), n)) if new else None
 
+    def uneven() -> Curve | None:
+        more = richer(fit.log_spread, fit.residuals.square, _SPREAD_LEVEL)
+        if more or (changes := _squared_changes(fit.residuals)) is None:
+            return more
+        return richer(fit.log_spread, changes, _SPREAD_LEVEL, periods)
+
     for _ in range(5 if periods else 0):
         # What is left of the mean looks like spread, so the mean is settled first.
         if more := richer(fit.mean, fit.residuals.mean, _MEAN_LEVEL) or growing():
             fit = solve(more, fit.log_spread)
-        elif in_spread and (more := richer(fit.log_spread, fit.residuals.square, _SPREAD_LEVEL)):
+        elif in_spread and (more := uneven()):
             fit = solve(fit.mean, more)
         else:
             break
     return fit
+
+
+def _squared_changes(residuals: Truncated) -> Floats | None:
+    """Memory gives the squares slow swings that hide a season. Those of the changes have few.
+
+    Coarse cells show more of a change at some levels than at others, so for them there is None.
+    """
+    shown = residuals.curvature[0]
+    pairs = (shown[1:] > 0) & (shown[:-1] > 0)
+    if not pairs.any() or np.quantile(shown[1:][pairs], 0.1) < _FINE:
+        return None
+    squares = np.diff(residuals.mean) ** 2
+    return np.where(pairs, squares, squares[pairs].mean())
 
 
 def _distinct(periods: Sequence[float], n: int) -> tuple[float, ...]:

@@ -166,10 +166,10 @@ class FittedModel(Summary):
 
         Notes
         -----
-        The orders' predictive laws are averaged, and carry the doubt about the mean, the trend and
-        the parameters. The trend goes on; ``trend=0`` is the fit without one. Nights and weekends
-        that the record leaves out are left out, but future holidays are not. Where the future times
-        cannot be known, the index counts the steps ahead.
+        The orders' predictive laws are averaged. They carry the doubt about the mean, the trend and
+        the parameters, and any heavy tails of the residuals. The trend goes on; ``trend=0`` is the
+        fit without one. Nights and weekends that the record leaves out are left out, but future
+        holidays are not. Where the future times cannot be known, the index counts the steps ahead.
 
         Examples
         --------

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -101,7 +102,9 @@ class Predictions:
         records = np.full((count, len(data.whole)), np.nan)
         low, high = self._range(np.arange(self.fitted.model.n))
         for record in records:
-            record[data.span] = np.clip(self.fitted.simulate(generator), low, high)
+            record[data.span] = np.clip(
+                self._as_written(self.fitted.simulate(generator)), low, high
+            )
         if size is None:
             return pd.Series(self._named(records[0]), self.index, name=data.name)
         columns = dict(enumerate(map(self._named, records))) if data.ordinal else records.T
@@ -122,7 +125,26 @@ class Predictions:
     def _quantile(self, laws: Mixture, level: float) -> Floats:
         """Return that of the recorded value. An increasing map leaves a quantile a quantile."""
         values = self._observation.at(laws.time).record(laws.quantile(level))
-        return np.clip(values, *self._range(laws.time)) + 0.0
+        return np.clip(self._as_written(values), *self._range(laws.time)) + 0.0
+
+    def _as_written(self, values: Floats) -> Floats:
+        """Spell each level as the record does, so that 3 steps of 0.1 equal its 0.3."""
+        steps = [grid.step for grid in self.data.instrument.grids.values() if grid]
+        if not steps:
+            return values
+        levels, written = self._spellings
+        at = np.searchsorted(levels[:-1] / 2 + levels[1:] / 2, values)
+        # One that it never reached loses its rounding error at least.
+        new, places = np.unique(values, return_inverse=True)
+        digits = 9 - math.floor(math.log10(min(steps)))
+        tidy = np.array([round(value, digits) for value in new.tolist()])[places]
+        return np.where(np.abs(levels[at] - values) < 1e-6 * min(steps), written[at], tidy)
+
+    @cached_property
+    def _spellings(self) -> tuple[Floats, Floats]:
+        seen = np.flatnonzero(~np.isnan(self.data.free))
+        levels, first = np.unique(self.data.whole[seen], return_index=True)
+        return levels, self.data.given[seen[first]]
 
     def _summary(self, laws: Mixture, level: Any) -> Floats:
         """The mean, the median and the band, in four rows."""

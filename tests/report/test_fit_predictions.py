@@ -137,6 +137,24 @@ def test_bands_cover(kind):
     assert all(has_rate(each, 0.8, 0.84) for each in np.transpose(hits))
 
 
+def test_heavy_tailed_changes_get_a_narrow_middle_and_wide_tails():
+    law = stats.t(4)
+    price = law.rvs(20000, random_state=0).cumsum()
+    found = rlm.fit(price, integrated=True, hurst=0.5, trend=0, outliers="keep", **PLAIN)
+    widths = [np.ptp(found.forecast(400, None, level), axis=1) for level in (0.5, 0.99)]
+    first, last = np.asarray(widths[1] / widths[0])[[0, -1]]
+    normal, student = (each.ppf(0.995) / each.ppf(0.75) for each in (stats.norm, law))
+    assert abs(first - student) < (student - normal) / 2 and last == pytest.approx(normal, rel=0.01)
+
+
+def test_a_few_years_show_that_the_band_has_a_season():
+    wave = np.cos(2 * np.pi * np.arange(1200) / 365.25)
+    records = rlm.FARIMA(0.7, ar=[0.5]).simulate(1200, 30, rng=0) * np.exp(0.3 * wave) + 2 * wave
+    options = PLAIN | {"season": 365.25, "order": (1, 0)}
+    widths = [np.ptp(rlm.fit(y, **options).forecast(400)[30:], axis=1) for y in records]
+    assert has_rate([each.max() > 1.3 * each.min() for each in widths], 0.9, 1)
+
+
 def test_after_a_wild_spell_a_band_starts_wide_and_then_grows_more_slowly():
     sizes = np.where(np.arange(2000) % 500 > 440, 5.0, 1.0)
     price = np.cumsum(sizes * np.random.default_rng(0).standard_normal(2000))
@@ -203,6 +221,15 @@ def test_the_grid_and_the_limit_of_the_time_hold():
     filled, ahead = found.fill(), found.forecast(20, confidence_level=1 - 1e-12)
     assert not (filled.loc[100, "median":] % 2).any() and (filled.loc[300, "median":] % 1).any()
     assert (ahead.low.min(), ahead.high.max()) == (-4, 4)
+
+
+@pytest.mark.parametrize("marginal", ["gaussian", "any"])
+@pytest.mark.parametrize("y", [np.round(X, 1), np.round((np.rint(50 + 4 * X) - 32) / 1.8, 1)])
+def test_levels_are_written_as_the_record_writes_them(y, marginal):
+    found = rlm.fit(y, **PLAIN | {"marginal": marginal})
+    new = np.append(found.forecast(50, None, 0.5)[COLUMNS[1:]], found.simulate(rng=0))
+    low, high = np.quantile(y, [0.1, 0.9])
+    assert np.isin(new[(low < new) & (new < high)], y).all()
 
 
 def test_a_slip_is_filled_and_the_ends_are_too():
