@@ -19,6 +19,7 @@ parts:
       - file: book/correction
       - file: book/likelihood
       - file: book/your-data
+      - file: book/forecasting
       - file: book/explorer
   - caption: Checking the paper
     numbered: 1
@@ -38,6 +39,7 @@ parts:
       - file: book/command-line
       - file: book/files
       - file: book/imperfect-records
+      - file: book/predictions
       - file: book/performance
       - file: book/api
         sections:

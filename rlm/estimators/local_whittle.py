@@ -33,7 +33,7 @@ def local_whittle(
     quantizer : Quantizer, optional
         The rounding, sign or staircase that produced `x`. Giving it corrects the bias that it
         causes in a stationary series. It does not suit the changes of a rounded price: give the
-        price itself to `rlm.fit`, with ``integrated=True``.
+        price itself to `rlm.fit` or `rlm.estimate`, with ``integrated=True``.
     axis : int
         The axis of time.
 

@@ -178,6 +178,9 @@ class FittedModel(Summary):
         >>> months = pd.period_range("1971-01", periods=600, freq="M")
         >>> found = rlm.fit(pd.Series(np.rint(20 + 2 * x), months), trend=0)
         >>> found.forecast(2).round(1)
+                 mean  median   low  high
+        2021-01  19.3    19.0  16.0  23.0
+        2021-02  19.2    19.0  16.0  23.0
         """
         table, doubts = predictions_of(self).forecast(self._horizon(steps, exog), confidence_level)
         announce(doubts)
@@ -207,6 +210,10 @@ class FittedModel(Summary):
         >>> y = np.rint(20 + 2 * rlm.FARIMA(0.8).simulate(600, rng=0))
         >>> y[301] = np.nan
         >>> rlm.fit(y).fill()[300:303].round(1)
+             mean  median   low  high
+        300  21.0    21.0  21.0  21.0
+        301  21.5    22.0  18.0  25.0
+        302  22.0    22.0  22.0  22.0
         """
         table, doubts = predictions_of(self).fill(confidence_level)
         announce(doubts)
