@@ -241,7 +241,7 @@ def _oddness(dates: NDArray[np.datetime64], timed: bool) -> tuple[int, int, floa
 def keeps_local_time(local: pd.DatetimeIndex, universal: pd.DatetimeIndex) -> bool:
     """Return whether a record follows the clock on the wall, as a market does."""
     here, there = (len(pd.unique(ticks_of(times) % DAY)) for times in (local, universal))
-    return here <= 1440 and here < there
+    return here == 1 or (here <= 1440 and here < there)
 
 
 def ticks_of(index: pd.Index) -> NDArray[np.float64]:

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from rlm._core import checks, shell
-from rlm._core.errors import Finding
+from rlm._core.calendar import show
+from rlm._core.errors import Finding, counted
 from rlm.correction.grid import step_on
 from rlm.data.seasons import calendar_periods
 from rlm.data.series import take
@@ -29,6 +30,7 @@ FLAGS = Wording(
     any_order="--model farima with no --order, which is the default",
     seasons=lambda periods: " ".join(f"--season {period}" for period in periods),
     gap="--missing={}",
+    incomplete="give --missing={} --complete-rows",
     keep="--keep-outliers",
     trend="--trend {}",
     noise="--noise yes",
@@ -86,7 +88,16 @@ def _fit_command(arguments: Namespace, marginal: str | None = None) -> str:
 
 def fit(record: Record, arguments: Namespace) -> tuple[Summary, tuple[str, ...]]:
     """What :func:`rlm.fit` finds, under the command's options."""
-    series, limits = record.series, record.limits
+    series, limits, notes = record.series, record.limits, []
+    if (count := (lacking := _incomplete(record)).sum()) and not arguments.complete_rows:
+        raise ValueError(
+            f"a covariate is missing in {counted(count, 'row')} where the series has a value, "
+            f"the first at {show(series.index[lacking][0])}; fill them in, or give "
+            "--complete-rows to take those rows as gaps"
+        )
+    if count:
+        series = series.mask(lacking)
+        notes.append(f"{counted(count, 'row')} without a covariate taken as gaps")
     free = series if limits is None else series[limits[0].isna() & limits[1].isna()]
     data = take(
         series,
@@ -121,7 +132,15 @@ def fit(record: Record, arguments: Namespace) -> tuple[Summary, tuple[str, ...]]
         hurst=arguments.hurst,
         rng=checks.integer("--seed", arguments.seed, 0),
     )
-    return found, tuple(each.sentence for each in data.findings)
+    return found, (*notes, *(each.sentence for each in data.findings))
+
+
+def _incomplete(record: Record) -> Any:
+    """The rows that have a value, but not all the covariates."""
+    lacking = (
+        False if record.covariates is None else record.covariates.isna().to_numpy().any(axis=1)
+    )
+    return record.series.notna().to_numpy() & lacking
 
 
 def fields(report: Summary, notes: list[str], doubts: Sequence[Finding] = ()) -> dict[str, Any]:

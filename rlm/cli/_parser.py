@@ -48,6 +48,7 @@ def _fit(command: argparse.ArgumentParser) -> None:
     add(
         "--exog", metavar="COLUMN", action="append", default=[], help="a covariate; may be repeated"
     )
+    add("--complete-rows", action="store_true", help="a row that lacks a covariate is a gap")
     add("--hurst", metavar="H", type=float, help="hold H at this value; 0.5 for short memory")
     add(
         "--season",

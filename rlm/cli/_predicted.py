@@ -10,6 +10,7 @@ import pandas as pd
 
 from rlm._core.calendar import show
 from rlm._core.errors import Finding
+from rlm._core.future import STEPS_AHEAD
 from rlm._core.spreadsheet import inert
 from rlm.reading.records import Record
 from rlm.report.predictions import Horizon, Predictions
@@ -50,7 +51,7 @@ def text(rows: list[dict[str, Any]], predictions: Predictions, ahead: Horizon) -
     places = max(2 - math.floor(math.log10(width or size or 1.0)), 0)
     form = f".{places}f" if places <= 8 and size < 1e12 else ".6e"
     recorded = form if predictions.data.grid is None else ".12g"
-    head = ["steps ahead" if ahead.labels.name == "steps ahead" else "time", *rows[0]]
+    head = [STEPS_AHEAD if ahead.labels.name == STEPS_AHEAD else "time", *rows[0]]
     lines = [[head[0], *head[2:]]] + [
         [str(time), format(mean, form), *(format(value, recorded) for value in rest)]
         for time, mean, *rest in (row.values() for row in rows)
@@ -63,7 +64,7 @@ def text(rows: list[dict[str, Any]], predictions: Predictions, ahead: Horizon) -
 def fill(predictions: Predictions, record: Record, stream: BinaryIO) -> list[Finding]:
     """Write a row for each step: what the file had, and the filled record with its band."""
     table, doubts = predictions.fill(_LEVEL)
-    recorded = [*map(_cell, predictions.data.given)]
+    recorded = [*map(_cell, record.series)]
     for sign, limit in zip("<>", record.limits or (), strict=False):
         for at in np.flatnonzero(limit.notna()):
             recorded[at] = sign + recorded[at]

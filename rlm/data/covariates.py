@@ -11,7 +11,7 @@ import numpy as np
 from rlm._core import checks
 from rlm._core.checks import Floats
 from rlm._core.containers import table_of
-from rlm._core.errors import Finding, counted
+from rlm._core.errors import counted
 from rlm.data import slips
 from rlm.data.stated import label_of
 
@@ -53,7 +53,7 @@ class Covariates:
         """The steps at which every covariate has a value."""
         return np.asarray(np.isfinite(self.values).all(axis=1))
 
-    def require(self, needed: np.ndarray, index: Any, where: str, advice: str) -> None:
+    def _require(self, needed: np.ndarray, index: Any, where: str, advice: str) -> None:
         """Raise unless every covariate has a value at each of the `needed` steps."""
         for name, column in zip(self.names, self.values.T, strict=True):
             if (lacking := needed & ~np.isfinite(column)).any():
@@ -62,32 +62,42 @@ class Covariates:
                     f"the first at {label_of(int(lacking.argmax()), index)}; {advice}"
                 )
 
-    def findings(self, seen: np.ndarray) -> tuple[Finding, ...]:
-        """Point out any code for a missing value. It would pull its coefficient towards zero."""
-        return tuple(
-            Finding(
-                "outliers",
-                f"the value {column[places[0]]:.10g} in the covariate {name!r} lies far from all "
-                "the others; if it stands for a missing value, replace it, or make the record a "
-                "gap there",
+    def require_with(self, seen: np.ndarray, index: Any) -> None:
+        """Raise unless every covariate has a value wherever the record has one."""
+        advice = "fill them in, or make the record NaN there"
+        if self.known[seen].mean() < 0.5:
+            advice = (
+                "if it is recorded less often, let each value hold until the next, as "
+                "exog.reindex(x.index, method='ffill') does, or else cut the record to its times"
             )
-            for name, column in zip(self.names, self.values[seen].T, strict=True)
-            if len(places := slips.codes(column, most=0.0))
-        )
+        self._require(seen, index, "where the record has one", advice)
 
-    def ahead(self, exog: Any, index: Any) -> Floats:
-        """Return the rows of `exog` for the steps of `index`, with the columns in this order."""
+    def code(self, seen: np.ndarray) -> tuple[Hashable, float] | None:
+        """Return a covariate's name and a value in it that looks like a code for a missing one."""
+        for name, column in zip(self.names, self.values[seen].T, strict=True):
+            if len(places := slips.codes(column, most=0.0)):
+                return name, float(column[places[0]])
+        return None
+
+    def ahead(self, exog: Any, index: Any, before: Any) -> tuple[Floats, Any]:
+        """Return the rows of `exog` for the steps that follow the labels `before`, and theirs.
+
+        Those are `index`, unless `exog` has times of its own that follow as well.
+        """
         import pandas as pd
+
+        from rlm._core.future import next_among
 
         if not self.names:
             if exog is not None:
                 raise ValueError("the fit has no covariates; drop exog, or fit again with it")
-            return np.empty((len(index), 0))
+            return np.empty((len(index), 0)), index
         listed = ", ".join(map(repr, self.names))
         if exog is None:
             raise ValueError(
                 f"a forecast needs the future values of {listed}; give exog a row for each step "
-                f"from {_first(index)} on"
+                f"after the record's index, from {_first(index)} on. For blank rows inside that "
+                "index, use fill"
             )
         names, values, own = _unpack(exog)
         if names and (absent := [name for name in self.names if name not in names]):
@@ -97,6 +107,10 @@ class Covariates:
         if values.shape[1] != len(self.names):
             raise ValueError(f"exog must have a column for each of {listed}, not {values.shape[1]}")
         if own is not None and not own.equals(pd.RangeIndex(len(index))):
+            if (_find(own, index) < 0).any() and (
+                later := next_among(own, before, len(index))
+            ) is not None:
+                index = later
             rows = _find(own, index)
             values = np.where(rows[:, None] < 0, np.nan, values[rows])
         if len(values) != len(index):
@@ -104,8 +118,8 @@ class Covariates:
                 f"exog must have a row for each of the {len(index):,} steps, not {len(values):,}"
             )
         advice = "give them, or forecast fewer steps"
-        Covariates(self.names, values).require(np.ones(len(index), bool), index, "ahead", advice)
-        return values
+        Covariates(self.names, values)._require(np.ones(len(index), bool), index, "ahead", advice)
+        return values, index
 
 
 def _unpack(exog: Any) -> tuple[tuple[Hashable, ...], Floats, Any]:
@@ -127,7 +141,10 @@ def _unpack(exog: Any) -> tuple[tuple[Hashable, ...], Floats, Any]:
     else:
         array = checks.floats("exog", exog)
         if array.ndim not in (1, 2):
-            raise ValueError(f"exog must have a column for each covariate, not shape {array.shape}")
+            raise ValueError(
+                "exog must have a row for each step and a column for each covariate, not shape "
+                f"{array.shape}"
+            )
         labels, columns, times = [], list(np.atleast_2d(array.T)), None
     names = tuple(labels)
     if not 0 < len(columns) <= MOST_COVARIATES or not len(columns[0]):
@@ -137,7 +154,7 @@ def _unpack(exog: Any) -> tuple[tuple[Hashable, ...], Floats, Any]:
         )
     if twice := [name for name in names if names.count(name) > 1]:
         raise ValueError(f"exog has two columns called {twice[0]!r}; rename or drop one")
-    for name, column in zip(names or [None] * len(columns), columns, strict=True):
+    for name, column in zip(names or ["x1"] * len(columns), columns, strict=True):
         array = np.asarray(column)
         text = array.dtype.kind in "OUT" and any(isinstance(cell, str) for cell in array)
         if text or hasattr(column, "cat"):
@@ -164,9 +181,24 @@ def _find(own: Any, wanted: Any) -> np.ndarray:
     from rlm._core.calendar import show, time_index
 
     own, wanted = (each if (t := time_index(each)) is None else t for each in (own, wanted))
+    own, wanted = _by_period(own, wanted)
     if not own.is_unique:
         raise ValueError(
             f"{show(own[own.duplicated()][0])} is repeated in the index of exog; keep one row for "
             "each time, or give it the very index of the record"
         )
     return np.asarray(own.get_indexer(wanted))
+
+
+def _by_period(*indexes: Any) -> tuple[Any, ...]:
+    """Months, quarters and years are the same ones, whichever of their days names them."""
+    stamps = [each.to_timestamp() if hasattr(each, "to_timestamp") else each for each in indexes]
+    if any(each.dtype.kind != "M" or each.hasnans for each in stamps):
+        return indexes
+    stamps = [each.tz_localize(None) for each in stamps]
+    steps = np.concatenate([np.diff(np.sort(each)) / np.timedelta64(1, "D") for each in stamps])
+    for unit, days in {"Y": 365, "Q": 89, "M": 28}.items():
+        if len(steps) and steps.min() >= days:
+            periods = tuple(each.to_period(unit) for each in stamps)
+            return periods if all(each.is_unique for each in periods) else indexes
+    return indexes

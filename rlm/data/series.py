@@ -201,9 +201,8 @@ def take(
     )
     may_slip = screen and not data.ordinal and not isinstance(quantizer, Sign | Staircase)
     data = _without_slips(data) if may_slip else data._settled()
-    seen, advice = ~np.isnan(data.whole), "fill them in, or make the record a gap there"
-    covariates.require(seen, data.index, "where the record has one", advice)
-    return replace(data, findings=data.findings + covariates.findings(seen))
+    covariates.require_with(~np.isnan(data.whole), data.index)
+    return data
 
 
 def _without_slips(data: Data) -> Data:
@@ -234,7 +233,9 @@ def _on_dates(values: Floats, times: Any) -> tuple[Floats, np.ndarray, dict[str,
     _check_length(len(series), unbroken=False)
     _check_values(values := series.to_numpy())
     findings = tuple(Finding("dates", note) for note in notes)
-    fields = {"index": series.index, "step": step, "per_year": per_year, "findings": findings}
+    same = getattr(times, "freq", None) is not None and series.index.equals(times)
+    index = times if same else series.index
+    fields = {"index": index, "step": step, "per_year": per_year, "findings": findings}
     return values, rows, fields
 
 

@@ -16,7 +16,7 @@ from rlm._core.checks import Floats
 from rlm._core.errors import DegenerateSeriesError
 from rlm.data.peaks import Peaks
 from rlm.data.seasons import harmonics
-from rlm.model.terms import Curve, GrowingWaves, Polynomial, Spread, Waves
+from rlm.model.terms import Curve, Drivers, GrowingWaves, Polynomial, Spread, Waves
 from rlm.statespace.truncated import Truncated, truncated
 
 #: A harmonic is taken if chance would make it less often than this. A spare one costs little in
@@ -159,7 +159,9 @@ def regress(
         guess, (log_posterior, precision, law) = guess + step, trial
         if guess[count] < -18:
             raise DegenerateSeriesError(
-                "the record is a trend and a season and nothing else, so it has no Hurst exponent"
+                "the record is a trend and a season and nothing else"
+                + (", but for its covariates" if mean.only(Drivers).names else "")
+                + ", so it has no Hurst exponent"
             )
     return Regression(
         Curve(mean.terms, dict(zip(mean.names, guess[:count], strict=True))),

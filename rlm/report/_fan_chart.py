@@ -20,18 +20,25 @@ _SHOWN, _FEWEST_SHOWN = 3, 60  # Of the record, so many times the forecast's ste
 
 
 def fan_chart(
-    data: Data, before: Any, labels: Any, quantile: Callable[[float], Floats], log: bool
+    data: Data,
+    before: Any,
+    labels: Any,
+    quantile: Callable[[float], Floats],
+    mean: Floats | None,
+    log: bool,
 ) -> Figure:
     """Draw the median, and the bands that should hold 50, 80 and 95% of what is recorded.
 
-    The steps `before` the forecast are the record's, and `labels` are its own.
+    The steps `before` the forecast are the record's, and `labels` are its own. A `mean`
+    takes the place of the median.
     """
     start = len(before)
     past = np.arange(max(data.span.stop - max(_SHOWN * len(labels), _FEWEST_SHOWN), 0), start)
     fig = figure()
     (ax,) = fig.axes
     time = on_axis(before[past].append(labels)) if labels.name == before.name else None
-    if time is None:
+    # The nights of a market would fill the picture.
+    if time is None or np.ptp(time) > 2 * len(time) * np.median(np.diff(time)):
         time = np.arange(past[0] - start, len(labels)) + 1
         ax.set_xlabel("steps ahead")
     elif time.dtype.kind != "M":
@@ -47,9 +54,10 @@ def fan_chart(
         later = np.column_stack([later - half, later + half]).ravel()
 
     def line(level: float) -> Floats:
-        return quantile(level).repeat(2 if few else 1)
+        return quantile(level).repeat(1 + few)
 
-    ax.plot(later, line(0.5), color=FITTED, linewidth=1.4, label="median")
+    middle, label = (line(0.5), "median") if mean is None else (mean.repeat(1 + few), "mean")
+    ax.plot(later, middle, color=FITTED, linewidth=1.4, label=label)
     for level, shade in _BANDS.items():
         band = line((1 - level) / 2), line((1 + level) / 2)
         ax.fill_between(later, *band, color=FITTED, alpha=shade, linewidth=0)

@@ -63,6 +63,7 @@ class Checks:
         """
         causes: dict[str, Doubt | None] = {
             "outliers": self._code(),
+            "covariate": self._covariate(),
             "curved": self._curved(),
             "limits": (floor := self._floor()),
             "heaped": None if floor else self._heaped(),
@@ -217,6 +218,15 @@ class Checks:
             f"If it stands for a missing value, make it a gap ({gap}).",
         )
 
+    def _covariate(self) -> Doubt | None:
+        if not (found := self.data.covariates.code(~np.isnan(self.data.whole))):
+            return None
+        return Doubt(
+            f"The value {found[1]:.10g} in the covariate {found[0]!r} lies far from all the "
+            "others, and pulls its coefficient towards zero.",
+            f"If it stands for a missing value, {self.say.incomplete.format(f'{found[1]:.10g}')}.",
+        )
+
     def _curved(self) -> Doubt | None:
         if self.better_degree is None:
             return None
@@ -302,7 +312,9 @@ class Checks:
 
     def _unseen_year(self) -> Doubt | None:
         years = self.fitted.model.n / (self.data.per_year or np.inf)
-        if not 0.25 < years < 2 or self.fitted.hurst < 0.5 + self.fitted.error:
+        # A curve may be that season, and then takes the memory's place.
+        plain = self.wanted.degree < 2 and self.fitted.hurst < 0.5 + self.fitted.error
+        if not 0.25 < years < 2 or plain:
             return None
         return Doubt(
             "The record covers less than two years, too little to fit a yearly season. If the "

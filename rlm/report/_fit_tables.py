@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 SCALES = {
     "units": "the record's units",
     "log": "logarithms",
+    "thresholds": "the units of the thresholds",
     "latent": "latent standard deviations",
 }
 _SCORE = float(special.ndtri(0.975))

@@ -17,6 +17,7 @@ SLOPES = ("slope", "slope_low", "slope_high")
 
 #: With these flags, something other than the fitted model made the record, and nothing is claimed.
 _MISLED = {
+    "covariate": "A wild value in a covariate hides its effect",
     "limits": "A limit that changes may pass for a trend or for memory",
     "bounce": "A bounce in the level hides the memory of its changes",
     "sizes": "The values look like the sizes of changes, which hide their memory",

@@ -35,6 +35,7 @@ class Wording(NamedTuple):
     any_order: str = "model='farima' with order='auto', which are the defaults"
     seasons: Callable[[list[str]], str] = lambda periods: f"season=[{', '.join(periods)}]"
     gap: str = "NaN"
+    incomplete: str = "replace it, or make the record NaN there"
     keep: str = "outliers='keep'"
     trend: str = "trend={}"
     noise: str = "noise=True"

@@ -35,10 +35,11 @@ if TYPE_CHECKING:
 class Fit(FittedModel):
     """What :func:`rlm.fit` finds. It prints as text, and shows as a table in a notebook.
 
-    Its `flags` are among ``outliers``, ``curved``, ``limits``, ``heaped``, ``bounce``, ``sizes``,
-    ``seasonal``, ``jump``, ``levels``, ``shifts``, ``misfit``, ``nonstationary``, ``sparse``,
-    ``unsettled``, ``unconverged``, ``bound``, ``offset``, ``interpolated`` and ``breaks``, with the
-    likeliest cause first. With ``curved``, ``unconverged`` or ``bound``, the fit has `failed`.
+    Its `flags` are among ``outliers``, ``covariate``, ``curved``, ``limits``, ``heaped``,
+    ``bounce``, ``sizes``, ``seasonal``, ``jump``, ``levels``, ``shifts``, ``misfit``,
+    ``nonstationary``, ``sparse``, ``unsettled``, ``unconverged``, ``bound``, ``offset``,
+    ``interpolated`` and ``breaks``, with the likeliest cause first. With ``curved``,
+    ``unconverged`` or ``bound``, the fit has `failed`.
 
     Attributes
     ----------
@@ -50,9 +51,6 @@ class Fit(FittedModel):
         The periods that were fitted, in steps.
     marginal : "gaussian" or "any"
         The marginal law that was fitted.
-    failed : bool
-        Whether `hurst` is only where a search stopped. The report and `to_dict` then give no
-        estimate.
 
     Examples
     --------

@@ -32,7 +32,12 @@ class FittedModel(Summary):
     _data: Data
     _fitted: Fitted
     _residuals: Residuals
-    failed: bool
+    _failed: bool
+
+    @property
+    def failed(self) -> bool:
+        """Whether `hurst` is only where a search stopped. The report then gives no estimate."""
+        return self._failed
 
     @property
     def order(self) -> tuple[int, int]:
@@ -99,10 +104,11 @@ class FittedModel(Summary):
         """The mean's rise for a unit of each covariate, with the columns of `parameters`.
 
         The 95% intervals allow for the memory, and for not knowing it or the order. The scale is
-        that of the record, or of its logarithm with ``log=True``. If only ranks count, or there are
-        two values, it is the latent series' standard deviation about its mean over this record, as
-        in a probit model. ``attrs["scale"]`` says which, and so do the table's heading and the
-        report. Only ``marginal="gaussian"`` makes sure of the record's own scale.
+        that of the record, of its logarithm with ``log=True``, or of a staircase's thresholds. If
+        only ranks count, or there are two values, it is the latent series' standard deviation about
+        its mean over this record, as in a probit model. ``attrs["scale"]`` says which, and so do
+        the table's heading and the report. Only ``marginal="gaussian"`` makes sure of the record's
+        own scale.
         """
         table = _fit_tables.as_frame(_fit_tables.coefficients(self._fitted, self._data))
         return self._on_scale(table, _fit_tables.SCALES)
@@ -169,7 +175,8 @@ class FittedModel(Summary):
         The orders' predictive laws are averaged. They carry the doubt about the mean, the trend and
         the parameters, and any heavy tails of the residuals. The trend goes on; ``trend=0`` is the
         fit without one. Nights and weekends that the record leaves out are left out, but future
-        holidays are not. Where the future times cannot be known, the index counts the steps ahead.
+        holidays are not, unless the dates of `exog` leave them out. Where the future times cannot
+        be known, the index counts the steps ahead.
 
         Examples
         --------

@@ -204,7 +204,7 @@ def fit_data(data: Data, *, rng: Seed, say: Wording = ARGUMENTS, **options: Any)
         _all_orders=all_orders,
         _fitted=fitted,
         _residuals=residuals,
-        failed=doubts.failed,
+        _failed=doubts.failed,
     )
 
 

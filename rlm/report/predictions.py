@@ -20,6 +20,7 @@ from rlm.data.stated import label_of
 from rlm.inference.fitted import Fitted
 from rlm.inference.prediction import Mixture, ahead, between
 from rlm.model.observations.base import Observation
+from rlm.model.terms import Polynomial
 from rlm.quantizers import Rounding
 from rlm.report.findings import Wording
 
@@ -30,6 +31,7 @@ FURTHEST = 5
 """A forecast reaches at most so many times as far as the record is long."""
 #: A record that has no negative value, where the model expects so many, cannot have any.
 _UNSEEN = 3.0
+_CURVE = 0.1  # A polynomial is followed without a warning for this share of n, over its degree.
 _NODES, _CHUNK = np.linspace(-6, 6, 97), 2**10
 _QUANTILES = ("median", "low", "high")
 
@@ -72,12 +74,14 @@ class Predictions:
         return inside.append(later) if len(inside) else later
 
     def horizon(self, labels: pd.Index, start: int, exog: Any) -> Horizon:
-        covariates = self.data.covariates.ahead(exog, labels)
+        covariates, labels = self.data.covariates.ahead(exog, labels, self.index[:start])
         return Horizon(labels, ahead(self.fitted, start - self.data.span.start, covariates))
 
     def forecast(self, horizon: Horizon, level: Any) -> tuple[pd.DataFrame, list[Finding]]:
         table = self._summary(horizon.laws, level)
-        return self._framed(table, horizon.labels), self._doubts(table, horizon.labels)
+        return self._framed(table, horizon.labels), self._doubts(
+            table, horizon.labels, horizon.laws.time
+        )
 
     def fill(self, level: Any) -> tuple[pd.DataFrame, list[Finding]]:
         data, level = self.data, checks.real("confidence_level", level, 0, 1)
@@ -85,7 +89,7 @@ class Predictions:
         table, doubts = np.tile(np.where(gaps, np.nan, data.given), (4, 1)), []
         if len(places := np.flatnonzero(gaps & data.covariates.known)):
             table[:, places] = self._summary(between(self.fitted, places - data.span.start), level)
-            doubts = self._doubts(table[:, places], self.index[places])
+            doubts = self._doubts(table[:, places], self.index[places], places - data.span.start)
         if (unknown := gaps & ~data.covariates.known).any():
             sentence = (
                 f"{counted(int(unknown.sum()), 'gap')} cannot be filled, as a covariate is missing "
@@ -113,12 +117,15 @@ class Predictions:
     def plot(self, horizon: Horizon) -> Figure:
         from rlm.report._fan_chart import fan_chart
 
-        log = self.fitted.model.observation.log
+        log, laws = self.fitted.model.observation.log, horizon.laws
+        # The median of two values says only which is likelier.
+        mean = self._summary(laws, 0.5)[0] if len(self.data.levels[0]) == 2 else None
         return fan_chart(
             self.data,
             self.index[: self.data.span.start + int(horizon.laws.time[0])],
             horizon.labels,
             partial(self._quantile, horizon.laws),
+            mean,
             log,
         )
 
@@ -217,11 +224,21 @@ class Predictions:
         quantiles = dict(zip(_QUANTILES, map(self._named, table[1:]), strict=True))
         return pd.DataFrame({"mean": table[0], **quantiles}, index)
 
-    def _doubts(self, table: Floats, index: pd.Index) -> list[Finding]:
+    def _doubts(self, table: Floats, index: pd.Index, time: np.ndarray) -> list[Finding]:
         (_, median, low, _), levels, doubts = table, self.data.levels[0], {}
         if self.failed:
             doubts["failed"] = (
                 "The fit has no estimate, so these are rough. Mend its warning first."
+            )
+        model = self.fitted.model
+        degree = model.mean.term(Polynomial).degree
+        if (
+            degree > 1
+            and (far := np.maximum(-time, time - model.n) > _CURVE * model.n / degree).any()
+        ):
+            doubts["polynomial"] = (
+                f"A trend of degree {degree} describes the record, but soon runs wild beyond it, "
+                f"as at {label_of(int(far.argmax()), index)}. Trust only the steps near the record."
             )
         if self._never_negative and (low < 0).any():
             where = label_of(int((low < 0).argmax()), index)
@@ -231,9 +248,10 @@ class Predictions:
             )
         outside = (median < levels[0]) | (median > levels[-1])
         if self.fitted.model.observation.traits.scale == "latent" and outside.any():
+            logs = f" and {self.say.log}, or without that" if levels[0] > 0 else ""
             doubts["beyond"] = (
                 f"From {label_of(int(outside.argmax()), index)} the median lies beyond every value "
                 "of the record. Ranks say nothing of the scale there, so it is extrapolated. "
-                f"Compare a fit with {self.say.gaussian}."
+                f"Compare a fit with {self.say.gaussian}{logs}."
             )
         return [Finding(flag, sentence, ModelFitWarning) for flag, sentence in doubts.items()]

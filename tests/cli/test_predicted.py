@@ -62,6 +62,16 @@ def test_the_text_the_picture_and_a_pipe(run, monkeypatch):
     np.testing.assert_allclose([*map(float, numbers)], found.forecast(1, TABLE).iloc[0], atol=0.005)
 
 
+def test_the_advice_on_a_code_in_a_covariate_leads_to_the_coefficient(run):
+    TABLE.assign(pumping=TABLE.pumping.mask(np.arange(N + 5) == 9, -999)).to_csv("x.csv")
+    first = json.loads(run(f"fit x.csv {BOTH} --json")[1])
+    advice = first["warnings"][first["flags"].index("covariate")].split("give ")[1].rstrip(".")
+    mended = json.loads(run(f"fit x.csv {BOTH} --json --fill out.csv {advice}")[1])
+    pumping = mended["coefficients"][0]
+    assert abs(pumping["estimate"] + 2) < 4 * pumping["standard_error"] and mended["gaps"] == 3
+    assert pd.read_csv("out.csv").recorded[9] == TABLE.level.iloc[9]
+
+
 def test_each_column_is_fitted_with_the_covariates(run):
     TABLE.assign(twice=2 * TABLE.level).to_csv("x.csv")
     rows = json.loads(run(f"fit x.csv {BOTH} --all-columns --jobs 1 --json")[1])
@@ -122,7 +132,10 @@ def test_a_failure_leaves_the_old_file_and_no_other(run, monkeypatch):
         ("--column level --hurst 2", "hurst must lie strictly between 0 and 1.5"),
         ("--column level --exog rain", "there is no column 'rain'"),
         ("--column level --exog level", "cannot be both the series and a covariate"),
-        ("--column pumping --exog level", "'level' lacks 7 values where the record has one"),
+        (
+            "--column pumping --exog level",
+            "missing in 7 rows where the series has a value, the first at 2005-02-20",
+        ),
         ("--column level --exog date", "'date' holds dates or words"),
         ("--column level --fill out.xlsx", "--fill needs a name that ends in .csv"),
         ("--column level --fill no/out.csv", "no/out.csv: No such file"),

@@ -155,6 +155,42 @@ def test_a_code_in_a_covariate_is_pointed_out():
         rlm.fit(Y, exog=EXOG.rain.mask(TIME == 9, -999), **PLAIN)
 
 
+def test_months_meet_whichever_day_names_them_and_days_are_told_what_to_do():
+    months = pd.period_range("1980-01", periods=N, freq="M")
+    y, starts = Y.set_axis(months.to_timestamp(how="end").normalize()), months.to_timestamp()
+    for index in months, starts:
+        np.testing.assert_allclose(estimates(y, EXOG.set_axis(index)), estimates(Y, EXOG))
+    monthly = EXOG.resample("MS").mean()
+    with pytest.raises(ValueError, match=r"reindex\(x.index, method='ffill'\)"):
+        estimates(Y, monthly)
+    assert len(estimates(Y, monthly.reindex(Y.index, method="ffill"))) == 2
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.bdate_range("2020-01-01", periods=N + 31).delete(N + 3),
+        pd.date_range("1990-01-01", periods=N + 30, freq="SMS"),
+        pd.Index(np.round(1980 + np.arange(N + 30) / 12, 2), name="year"),
+    ],
+)
+def test_the_dates_of_future_covariates_are_those_of_the_forecast(index):
+    whole, y = WHOLE.set_axis(index), Y.set_axis(pd.Index([*index[:N]], name=index.name))
+    found = rlm.fit(y, exog=whole, **PLAIN)
+    ahead = found.forecast(30, whole.iloc[N:])
+    assert list(ahead.index) == list(index[N:])
+    np.testing.assert_allclose(ahead, found.forecast(30, WHOLE[N:].to_numpy()))
+
+
+def test_behind_a_staircase_a_coefficient_is_on_the_scale_of_its_thresholds():
+    stairs = rlm.Staircase([-1, 0, 1.5], [10, 5, 2, 1])
+    table = rlm.fit(
+        stairs(NOISE + 0.5 * DRIVERS[0]), stairs, exog=DRIVERS[0], order=(0, 0)
+    ).coefficients
+    assert abs(table.estimate.item() - 0.5) < 4 * table.standard_error.item()
+    assert "the units of the thresholds" in str(table)
+
+
 def test_a_name_stays_text():
     found = rlm.fit(Y, exog=EXOG.rain.rename("<b>\x1b[2J"), **PLAIN)
     assert "<b>" not in found._repr_html_() and "\x1b" not in str(found)
@@ -186,6 +222,7 @@ MONTHS = pd.get_dummies(TIME % 12, drop_first=True).set_axis(Y.index)
         (EXOG[["rain", "rain"]], "two columns called 'rain'"),
         (EXOG[[]], "from 1 to 50 columns"),
         (3.0, "a column for each covariate"),
+        (Y, "nothing else, but for its covariates"),
         ({"a": [1, 2], "b": [1]}, "of one length"),
     ],
 )
@@ -209,6 +246,7 @@ def test_the_advice_on_collinear_covariates_works():
         (EXOG, "'rain' lacks 10 values ahead"),
         (EXOG[-10:], "'rain' lacks 10 values ahead"),
         (WHOLE[: N + 7], "lacks 3 values ahead, the first at 2002-02-12"),
+        (WHOLE.drop(DAYS[N + 2]), "lacks 1 value ahead, the first at 2002-02-07"),
         (WHOLE[["rain"]], "no column 'heat'"),
         (np.zeros(10), "a column for each of 'rain', 'heat', not 1"),
         (np.zeros((9, 2)), "a row for each of the 10 steps, not 9"),

@@ -201,6 +201,8 @@ def report(x, options, drawn):
     fields = found.to_dict()
     numbers = {key: [value] for key, value in fields.items() if isinstance(value, float)}
     numbers["season"] = fields["season"]
+    for key in "parameters", "orders":
+        numbers[key] = [row.get("estimate", row.get("weight")) for row in fields[key][:3]]
     words = {key: value for key, value in fields.items() if key not in numbers}
     del words["verdict"], words["warnings"]  # They are in the text.
     words["categories"] = [each.category.__name__ for each in caught]
@@ -208,6 +210,11 @@ def report(x, options, drawn):
         numbers["process"] = digest(found.process.autocovariance(np.arange(5)))
     if drawn:
         numbers |= {part: digest(found.latent[part]) for part in found.latent}
+        with warnings.catch_warnings(action="ignore", category=rlm.RlmWarning):
+            numbers |= {
+                "forecast": digest(found.forecast(20)["mean"]),
+                "fill": digest(found.fill()["mean"]),
+            }
         for i, ax in enumerate(found.plot().axes):
             numbers[f"panel {i}"], words[f"panel {i}"] = panel(ax)
     numbers = {key: [float(f"{x:.7g}") for x in values] for key, values in numbers.items()}

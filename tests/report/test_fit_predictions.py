@@ -192,6 +192,53 @@ def test_under_ranks_a_trend_goes_past_the_greatest_value_and_says_so():
     )
 
 
+def test_under_ranks_growth_by_a_steady_factor_goes_on_so():
+    y = np.exp(0.3 * X + np.arange(N) / 100)
+    logs, ranked = (rlm.fit(y, **PLAIN | own) for own in ({"log": True}, {"marginal": "any"}))
+    with pytest.warns(rlm.ModelFitWarning, match="marginal='gaussian' and log=True"):
+        last = ranked.forecast(150).iloc[-1]
+    band = logs.forecast(150).iloc[-1]
+    assert band.low < last["median"] < band.high
+
+
+def test_a_year_that_passes_for_a_curve_is_doubted_in_the_fit_and_in_its_forecast():
+    y = pd.Series(X / 5 + 8 * np.cos(np.arange(N) / 58), pd.date_range("2001-01-01", periods=N))
+    found = rlm.fit(y, trend=4)
+    assert "seasonal" in found.flags
+    with pytest.warns(rlm.ModelFitWarning, match="degree 4.*runs wild"):
+        found.forecast(100)
+
+
+@pytest.mark.parametrize("days", [5, 10, 15])
+def test_a_market_opens_again_on_monday(days):
+    hours = pd.timedelta_range("9h30min", periods=26, freq="15min")
+    index = pd.Index(
+        [day + hour for day in pd.bdate_range("2024-03-04", periods=days + 7) for hour in hours]
+    )
+    found = rlm.fit(pd.Series(X[: 26 * days], index[: 26 * days]), **PLAIN)
+    assert list(found.forecast(26 * 7).index) == list(index[26 * days :])
+    assert found.plot_forecast(20).axes[0].get_xlabel() == "steps ahead"
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.date_range("2010-01-01", periods=120, freq="BME"),
+        pd.date_range("2024-01-01", periods=120, tz="Europe/Berlin"),
+    ],
+)
+def test_a_rule_of_the_calendar_goes_on(index):
+    found = rlm.fit(pd.Series(X[:60], pd.Index([*index[:60]])), **PLAIN)
+    assert list(found.forecast(60).index) == list(index[60:])
+
+
+def test_of_two_values_the_chart_draws_the_chance():
+    found = rlm.fit(X > 0, order=(0, 0))
+    np.testing.assert_allclose(
+        found.plot_forecast(20).axes[0].lines[1].get_ydata(), found.forecast(20)["mean"]
+    )
+
+
 def test_the_latent_table_names_its_scale_and_a_filled_one_is_in_the_records():
     wind = np.round(4 * np.exp(X / 2), 1)
     wind[200] = np.nan
@@ -271,7 +318,7 @@ CALENDARS = {
 @pytest.mark.parametrize("name", CALENDARS)
 def test_a_forecast_is_on_the_dates_that_really_followed(name, lost):
     index = CALENDARS[name]
-    y = pd.Series(X, index[:N][[*range(N)]].delete([N - 1]).append(index[N - 1 : N]))
+    y = pd.Series(X, pd.Index([*index[:N]], name=index.name))  # It has no stated frequency.
     found = rlm.fit(y.drop(y.index[lost]), **PLAIN)
     ahead = found.forecast(100)
     assert list(ahead) == COLUMNS and list(ahead.index) == list(index[N:])
@@ -369,7 +416,7 @@ def test_bad_arguments(call, message):
 
 def test_dates_that_an_index_cannot_hold_are_refused():
     years = pd.date_range("1800-01-01", periods=N, freq="YS", unit="ns")
-    for index in years, years[[*range(N)]].delete(5).insert(5, years[5]):
+    for index in years, years + pd.Timedelta(days=3):
         with pytest.raises(ValueError, match="past the last time"):
             rlm.fit(pd.Series(X, index), **PLAIN).forecast(100)
 

@@ -51,9 +51,10 @@ def test_the_rows_hold_the_numbers_of_the_fit():
     found = fit(np.rint(NOISE))
     table, (low, high) = rows(found), found.confidence_interval()
     assert list(table) == [
-        *("H", "95% interval", "uncorrected H", "memory", "trend", "least squares"),
-        *("record", "grid", "values", "season", "model", "residuals"),
+        *("H", "95% interval", "d = H - 1/2", "uncorrected H", "memory", "trend", "least squares"),
+        *("record", "grid", "values", "season", "model", "AIC", "residuals"),
     ]
+    assert table["d = H - 1/2"] == f"{found.d:.3f} ({low - 0.5:.3f} to {high - 0.5:.3f})"
     assert table["H"] == f"{found.hurst:.3f}"
     assert table["95% interval"] == f"{low:.3f} to {high:.3f}"
     assert table["uncorrected H"] == f"{found.uncorrected:.3f}, values taken as exact"

@@ -29,7 +29,7 @@ class Traits(NamedTuple):
     uncorrected: str | None = None
     """What an estimate that ignores the observation takes the values to be, if that differs."""
     scale: str = "units"
-    """Of a coefficient: the record's "units", their "log", or "latent" standard deviations."""
+    """Of a coefficient: the record's "units", their "log", the "thresholds", or "latent"."""
     subject: str = ""
     slope: str = "trend"
     unchecked: tuple[str, ...] = ()

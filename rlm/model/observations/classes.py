@@ -31,7 +31,9 @@ class Classes(Observation):
 
     @property
     def traits(self) -> Traits:
-        return super().traits._replace(uncorrected="exact")
+        return super().traits._replace(
+            uncorrected="exact", scale="log" if self.log else "thresholds"
+        )
 
     def _bounds(self, values: Floats) -> Floats:
         direction = 1 if self.levels[-1] > self.levels[0] else -1
@@ -105,7 +107,7 @@ class Ranks(Classes):
         levels, thresholds, seen = self.levels, self.thresholds, self.values[self.seen]
         for side in 1, -1:
             own, edges = side * levels[::side], side * thresholds[::side]
-            if np.sum(side * seen >= own[-1]) <= max(_RARE * len(seen), 1):
+            if own[-1] and np.sum(side * seen >= own[-1]) <= max(_RARE * len(seen), 1):
                 own, edges = _continued(own, edges, step)
                 levels, thresholds = side * own[::side], side * edges[::side]
         return replace(self, levels=levels, thresholds=thresholds)
@@ -117,21 +119,36 @@ class Ranks(Classes):
 
 
 def _continued(levels: Floats, thresholds: Floats, step: float | None) -> tuple[Floats, Floats]:
-    """Add levels and thresholds above the last. Negative levels near zero, and never pass it."""
-    between = levels[:-1] / 2 + levels[1:] / 2
-    first = min(int(np.searchsorted(thresholds, thresholds[-1] - _CHORD)), len(thresholds) - 2)
-    fades = levels[-1] <= 0
-    heights = -np.log(-between[[first, -1]]) if fades else between[[first, -1]]
-    slope = (heights[1] - heights[0]) / max(thresholds[-1] - thresholds[first], 1e-3)
+    """Add levels and thresholds above the last, along a straight line or an exponential.
+
+    Positive levels take whichever their upper half follows better. Negative ones never pass zero.
+    """
+    between, sign = levels[:-1] / 2 + levels[1:] / 2, 1 if levels[-1] > 0 else -1
+    upper = np.flatnonzero((thresholds >= min(0.0, thresholds[-3])) & (between > 0))
+
+    def straightness(heights: Floats) -> float:
+        return float(np.corrcoef(thresholds[upper], heights)[0, 1])
+
+    in_logs = sign < 0 or (
+        len(upper) > 2
+        and straightness(np.log(between[upper])) > straightness(between[upper] / levels[-1])
+    )
+
+    def height(values: Floats) -> Floats:
+        return sign * np.log(sign * values) if in_logs else values
+
+    first = int(np.searchsorted(thresholds, thresholds[-1] - _CHORD))
+    first = min(max(first, upper[0]) if in_logs and sign > 0 else first, len(thresholds) - 2)
+    start, end = height(between[[first, -1]])
+    slope = (end - start) / max(thresholds[-1] - thresholds[first], 1e-3)
     rises = slope * np.geomspace(1e-2, 1e2, _FURTHER)
-    more = levels[-1] * np.exp(-rises) if fades else levels[-1] + rises
+    more = levels[-1] * np.exp(sign * np.minimum(rises, 100)) if in_logs else levels[-1] + rises
     if step:
         more = levels[-1] + step * np.floor((more - levels[-1]) / step + 1e-6)
     more = np.unique(np.append(levels[-1], more[more > levels[-1]]))
-    between = more[:-1] / 2 + more[1:] / 2
-    with np.errstate(divide="ignore"):
-        edges = thresholds[-1] + ((-np.log(-between) if fades else between) - heights[1]) / slope
-    return np.append(levels, more[1:]), np.append(thresholds, edges)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        edges = thresholds[-1] + (height(more[:-1] / 2 + more[1:] / 2) - end) / slope
+    return np.append(levels, more[1:]), np.append(thresholds, np.nan_to_num(edges, nan=np.inf))
 
 
 @dataclass(frozen=True, eq=False)
