@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -48,7 +48,7 @@ def next_among(times: pd.Index, index: Any, steps: int) -> pd.Index | None:
         later = known[known > index[-1]].sort_values()[:steps]
         whole = regular(pd.Series(0.0, index.append(later))).series
         if len(later) == steps and len(whole) == len(index) + steps:
-            return pd.Index(later)
+            return cast(pd.Index, later)
     return None
 
 

@@ -52,16 +52,25 @@ def _row(record: Record, arguments: Namespace) -> tuple[_Row, str]:
 
 def table(rows: list[_Row]) -> str:
     """A line for each series, and under them the reasons, warnings and notes, each said once."""
-    lines = [["series", "points", "H", "95% interval", "memory p", "trend", "flags"]]
+    covariates = [
+        *dict.fromkeys(each["name"] for row in rows for each in row["coefficients"] or ())
+    ]
+    head = ["series", "points", "H", "95% interval", "memory p", "trend"]
+    lines = [[*head, *(_name({"name": name}) for name in covariates), "flags"]]
     remarks: dict[str, list[str]] = {}
     for row in rows:
-        cells = [""] * 4
+        cells = [""] * (4 + len(covariates))
         if row["hurst"] is not None:
             cells = [
                 f"{row['hurst']:.3f}",
                 f"{row['low']:.3f} to {row['high']:.3f}",
-                "< 0.001" if row["p_value"] < 0.001 else f"{row['p_value']:.3f}",
+                ""
+                if row["held"]
+                else "< 0.001"
+                if row["p_value"] < 0.001
+                else f"{row['p_value']:.3f}",
                 row["direction"] or ("unproven" if row["trend"] else ""),
+                *(_effect(each, row["scale"]) for each in row["coefficients"]),
             ]
         flags = ["error"] if row["error"] else dict.fromkeys(row["flags"])
         points = "" if row["error"] else f"{row['n']:,}"
@@ -75,6 +84,14 @@ def table(rows: list[_Row]) -> str:
         for remark, names in remarks.items()
     ]
     return "\n\n".join([text, *said])
+
+
+def _effect(coefficient: _Row, scale: str) -> str:
+    """With its standard error, and its scale unless that is the record's."""
+    if None in coefficient.values():
+        return ""
+    text = f"{coefficient['estimate']:+.3g} (s.e. {coefficient['standard_error']:.2g})"
+    return text if scale == "units" else f"{text}, {scale}"
 
 
 def _name(row: _Row) -> str:

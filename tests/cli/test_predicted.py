@@ -78,6 +78,9 @@ def test_each_column_is_fitted_with_the_covariates(run):
     assert [row["name"] for row in rows] == ["level", "twice"]
     once, twice = (row["coefficients"][0]["estimate"] for row in rows)
     assert once == pytest.approx(fitted().coefficients.estimate["pumping"]) == twice / 2
+    head, level, _ = run(f"fit x.csv {BOTH} --all-columns --jobs 1 --hurst 0.7")[1].splitlines()[:3]
+    shown = float(level[head.index("pumping") :].split()[0])
+    assert shown == pytest.approx(fitted(hurst=0.7).coefficients.estimate["pumping"], abs=0.005)
 
 
 def test_the_filled_file_keeps_what_was_recorded(run):

@@ -61,6 +61,7 @@ def test_an_intervention_is_no_jump_break_or_slip(integrated):
     table = found.coefficients
     assert not {"jump", "shifts", "breaks", "outliers", "curved"} & {*found.flags}
     assert (np.abs(table.estimate - [20, -9]) < 4 * table.standard_error).all()
+    assert abs(found.simulate(rng=0).iloc[0] - noise[0]) < 5
 
 
 def test_under_ranks_a_coefficient_is_in_latent_deviations_and_the_report_says_so():
@@ -98,6 +99,7 @@ def test_a_season_goes_to_the_covariate_only_if_that_brings_it():
     "form",
     [
         lambda: (Y, WHOLE),
+        lambda: (np.append([np.nan] * 3, Y), np.vstack([np.ones((3, 2)), EXOG])),
         lambda: (Y, WHOLE.sample(frac=1, random_state=0)),
         lambda: (Y[::-1], EXOG),
         lambda: (Y[::-1], EXOG[::-1].to_numpy()),

@@ -89,6 +89,18 @@ def test_a_short_record_has_the_wider_band_of_students_law():
     )
 
 
+def test_the_doubt_about_h_moves_the_forecast():
+    free = rlm.fit(X[:100], **PLAIN)
+    lower, held, upper = (
+        rlm.fit(X[:100], hurst=free.hurst + by, **PLAIN)._horizon(3, None).laws
+        for by in (-0.01, 0, 0.01)
+    )
+    # A candidate's two laws are wider and narrower than its own by the same factor.
+    ours, known = (np.prod(laws.deviations, axis=0) for laws in (free._horizon(3, None).laws, held))
+    moved = (upper.mean - lower.mean) / 0.02 * free.standard_error / held.unit
+    assert (ours - known).sum() == pytest.approx(moved @ moved, rel=0.2)
+
+
 def test_not_knowing_h_widens_the_band():
     free = rlm.fit(X[:100], **PLAIN)
     held = rlm.fit(X[:100], hurst=free.hurst, **PLAIN)
