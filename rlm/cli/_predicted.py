@@ -64,10 +64,12 @@ def text(rows: list[dict[str, Any]], predictions: Predictions, ahead: Horizon) -
 def fill(predictions: Predictions, record: Record, stream: BinaryIO) -> list[Finding]:
     """Write a row for each step: what the file had, and the filled record with its band."""
     table, doubts = predictions.fill(_LEVEL)
-    recorded = [*map(_cell, record.series)]
+    recorded = record.series.map(_cell)
     for sign, limit in zip("<>", record.limits or (), strict=False):
-        for at in np.flatnonzero(limit.notna()):
-            recorded[at] = sign + recorded[at]
+        recorded = recorded.mask(limit.notna().to_numpy(), sign + recorded)
+    if len(table) != len(recorded):  # Rows that always lack a covariate pass for closed days.
+        index = table.index.union(recorded.index)
+        table, recorded = table.reindex(index), recorded.reindex(index, fill_value="")
     name = "position" if isinstance(table.index, pd.RangeIndex) else table.index.name or "time"
     lines = io.StringIO()
     writer = csv.writer(lines, lineterminator="\n")

@@ -72,6 +72,12 @@ def test_the_advice_on_a_code_in_a_covariate_leads_to_the_coefficient(run):
     assert pd.read_csv("out.csv").recorded[9] == TABLE.level.iloc[9]
 
 
+def test_rows_that_the_fit_leaves_out_are_still_in_the_filled_file(run):
+    TABLE.assign(pumping=TABLE.pumping.mask(TABLE.index.day_of_week > 4))[:N].to_csv("x.csv")
+    assert run(f"fit x.csv {BOTH} --complete-rows --fill out.csv")[0] == 0
+    np.testing.assert_array_equal(pd.read_csv("out.csv").recorded, TABLE.level[:N])
+
+
 def test_each_column_is_fitted_with_the_covariates(run):
     TABLE.assign(twice=2 * TABLE.level).to_csv("x.csv")
     rows = json.loads(run(f"fit x.csv {BOTH} --all-columns --jobs 1 --json")[1])
