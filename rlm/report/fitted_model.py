@@ -90,7 +90,10 @@ class FittedModel(Summary):
 
         The latent series less its mean is :math:`x`, where
 
-        .. math:: (1 - \phi_1 L - \dots)(1 - L)^d x_t \\ = (1 + \theta_1 L + \dots)\,\sigma e_t .
+        .. math:: \phi(L)\,(1 - L)^d\,x_t = \theta(L)\,\sigma e_t
+
+        for the lag :math:`L` and standard shocks :math:`e`. The signs are those of statsmodels:
+        :math:`\phi(L) = 1 - \phi_1 L - \dots` and :math:`\theta(L) = 1 + \theta_1 L + \dots`.
 
         The rows are ``hurst`` and ``d``; ``ar1``, ... for :math:`\phi` and ``ma1``, ... for
         :math:`\theta`; any `noise`; ``sigma``, on the scale of `coefficients`; the ``mean`` over

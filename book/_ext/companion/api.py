@@ -40,7 +40,7 @@ class PublicApi(SphinxDirective):
         for name, member in members.items():
             if inspect.isclass(member):
                 lines += ["", f".. autoclass:: {namespace}.{name}", "   :members:"]
-                if member.__base__ is Summary:  # It has no entry of its own.
+                if issubclass(member, Summary):  # Its bases have no entries of their own.
                     lines.append("   :inherited-members:")
                 elif member.__base__ not in (object, abc.ABC, tuple):
                     lines.append("   :show-inheritance:")
