@@ -64,11 +64,7 @@ def table(rows: list[_Row]) -> str:
             cells = [
                 f"{row['hurst']:.3f}",
                 f"{row['low']:.3f} to {row['high']:.3f}",
-                ""
-                if row["held"]
-                else "< 0.001"
-                if row["p_value"] < 0.001
-                else f"{row['p_value']:.3f}",
+                "" if row["held"] else _chance(row["p_value"]),
                 row["direction"] or ("unproven" if row["trend"] else ""),
                 *(_effect(each, row["scale"]) for each in row["coefficients"]),
             ]
@@ -84,6 +80,10 @@ def table(rows: list[_Row]) -> str:
         for remark, names in remarks.items()
     ]
     return "\n\n".join([text, *said])
+
+
+def _chance(p_value: float) -> str:
+    return "< 0.001" if p_value < 0.001 else f"{p_value:.3f}"
 
 
 def _effect(coefficient: _Row, scale: str) -> str:

@@ -51,8 +51,8 @@ def text(rows: list[dict[str, Any]], predictions: Predictions, ahead: Horizon) -
     places = max(2 - math.floor(math.log10(width or size or 1.0)), 0)
     form = f".{places}f" if places <= 8 and size < 1e12 else ".6e"
     recorded = form if predictions.data.grid is None else ".12g"
-    head = [STEPS_AHEAD if ahead.labels.name == STEPS_AHEAD else "time", *rows[0]]
-    lines = [[head[0], *head[2:]]] + [
+    _, *columns = rows[0]
+    lines = [[STEPS_AHEAD if ahead.labels.name == STEPS_AHEAD else "time", *columns]] + [
         [str(time), format(mean, form), *(format(value, recorded) for value in rest)]
         for time, mean, *rest in (row.values() for row in rows)
     ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import optimize, special
@@ -124,7 +124,7 @@ class Fitted:
     def error(self) -> float:
         laws = [(each.weight, each.hurst, each.error) for each in self.candidates]
         weights, hursts, errors = np.transpose(laws)
-        return _deviation(weights, hursts, errors, self.hurst)
+        return float(mixed_deviation(weights, hursts, errors, self.hurst))
 
     def interval(self, score: float) -> tuple[float, float]:
         """Return H less and plus `score` errors, or up to the H that noise could hide."""
@@ -148,7 +148,9 @@ class Fitted:
     def coefficient_error(self, name: str) -> float:
         """Return the standard error of a coefficient, with the candidates' disagreement."""
         weights, centres, errors, _ = self._laws(name)
-        return self.model.spread.unit * _deviation(weights, centres, errors, weights @ centres)
+        return self.model.spread.unit * float(
+            mixed_deviation(weights, centres, errors, weights @ centres)
+        )
 
     def coefficient(self, name: str, quantile: float = 0.5) -> float:
         """Return a quantile of a coefficient of the mean, under the mixture of the candidates."""
@@ -250,6 +252,6 @@ class Fitted:
         return self.model.record(x, self.best.maximum.coefficients, rng.uniform(-0.5, 0.5))
 
 
-def _deviation(weights: Floats, means: Floats, deviations: Floats, mean: float) -> float:
-    """That of a mixture."""
-    return math.sqrt(weights @ (deviations**2 + (means - mean) ** 2))
+def mixed_deviation(weights: Floats, means: Floats, deviations: Floats, mean: Any) -> Any:
+    """Return the deviation of a mixture, whose parts run along the first axis, about its `mean`."""
+    return np.sqrt(weights @ (deviations**2 + (means - mean) ** 2))

@@ -14,7 +14,7 @@ from scipy import special
 
 from rlm._core.checks import Floats
 from rlm.inference import tuning
-from rlm.inference.fitted import Fitted
+from rlm.inference.fitted import Fitted, mixed_deviation
 from rlm.model.model import Model
 from rlm.model.terms import Drivers
 from rlm.statespace.filter import filter_all
@@ -36,7 +36,7 @@ class Mixture:
     @cached_property
     def _moments(self) -> tuple[Floats, Floats]:
         mean = self.weights @ self.means
-        return mean, np.sqrt(self.weights @ (self.deviations**2 + (self.means - mean) ** 2))
+        return mean, mixed_deviation(self.weights, self.means, self.deviations, mean)
 
     @property
     def mean(self) -> Floats:

@@ -57,7 +57,6 @@ def parameter_rows(fitted: Fitted) -> _Rows:
     found, rows = parameters(fitted), []
     for kind in "ar", "ma":
         terms = [row for name, row in found.items() if str(name).startswith(kind)]
-        if terms:
-            shown = (f"{row.estimate:+.2f} (s.e. {row.standard_error:.2f})" for row in terms)
-            rows += [(f"{kind.upper()} {lag}", text) for lag, text in enumerate(shown, 1)]
+        shown = (f"{row.estimate:+.2f} (s.e. {row.standard_error:.2f})" for row in terms)
+        rows += [(f"{kind.upper()} {lag}", text) for lag, text in enumerate(shown, 1)]
     return [*rows, ("AIC", f"{fitted.best.aic:,.1f}; only for fits with the same mean")]

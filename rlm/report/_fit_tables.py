@@ -7,9 +7,9 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from rlm.data.series import Data
+from rlm.estimators.result import normal_interval
 from rlm.inference import trend, tuning
 from rlm.inference.fitted import Fitted
 from rlm.model.terms import Drivers
@@ -24,7 +24,6 @@ SCALES = {
     "thresholds": "the units of the thresholds",
     "latent": "latent standard deviations",
 }
-_SCORE = float(special.ndtri(0.975))
 
 
 class Row(NamedTuple):
@@ -35,7 +34,7 @@ class Row(NamedTuple):
 
     @classmethod
     def normal(cls, estimate: float, error: float) -> Row:
-        return cls(estimate, error, estimate - _SCORE * error, estimate + _SCORE * error)
+        return cls(estimate, error, *normal_interval(estimate, error, 0.95))
 
 
 def _of_mean(fitted: Fitted, name: str, factor: float) -> Row:

@@ -200,8 +200,7 @@ class Predictions:
         traits, time = model.observation.traits, model.mean.sample(model.observation.seen)
         if not self._never_negative or traits.scale != "units" or traits.restarts:
             return -np.inf
-        lowest = self.data.levels[0][0]
-        edge = min(lowest, model.observation.cells[0, model.observation.seen].min(), 0.0)
+        edge = min(model.observation.cells[0, model.observation.seen].min(), 0.0)
         below = special.ndtr((edge - model.mean(time)) / model.spread.unit / model.spread(time))
         return 0.0 if below.mean() * model.observation.seen.sum() > _UNSEEN else -np.inf
 
